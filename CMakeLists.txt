@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.18)
+project(buran VERSION 0.1.0 LANGUAGES C)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/Dependencies.cmake)
+include(cmake/CompilerOptions.cmake)
+
+add_library(buran_core STATIC)
+target_include_directories(buran_core PUBLIC src include)
+target_link_libraries(buran_core PUBLIC buran_options buran_dependencies)
+
+# From the bottom up: a folder includes only those before it.
+foreach(layer base grid linear transport case physics io run cli)
+  add_subdirectory(src/${layer})
+endforeach()
+
+option(BURAN_TESTS "Build the tests, where cmocka is found" ON)
+if(BURAN_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

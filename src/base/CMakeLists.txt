@@ -1,0 +1,1 @@
+target_sources(buran_core PRIVATE arena.c error.c)

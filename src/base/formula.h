@@ -1,0 +1,50 @@
+/* A user's formula, compiled. Parameters and tables are folded in; what is left are variables. */
+#pragma once
+
+#include "base/error.h"
+
+typedef enum {
+    VARIABLE_COORDINATE, /* index is the axis */
+    VARIABLE_TIME,
+    VARIABLE_NOISE,   /* one call of noise(); index is its seed */
+    VARIABLE_FIELD,   /* index is a field id */
+    VARIABLE_MONITOR, /* index is the monitor's place in the case */
+} VariableKind;
+
+enum { NO_DERIVATIVE = -1, FORMULA_MAX_VARIABLES = 32 };
+
+typedef struct {
+    VariableKind kind;
+    int index;
+    int derivative; /* of a field: the axis, or NO_DERIVATIVE */
+} Variable;
+
+typedef struct FormulaCode FormulaCode;
+
+typedef struct {
+    const char *text;
+    Origin origin;
+    int variable_count;
+    const Variable *variables;
+    double value; /* the result, where there are no variables */
+    FormulaCode *code;
+} Formula;
+
+/* Evaluates at `count` points; inputs[v][n] is variable v at point n. Any OpenMP thread may call
+ * it at any time. */
+void formula_evaluate(const Formula *formula, int count, const double *const *inputs,
+                      double *results);
+
+static inline bool formula_is_constant(const Formula *formula)
+{
+    return formula->variable_count == 0;
+}
+
+/* False for a formula that is NULL. */
+static inline bool formula_uses(const Formula *formula, VariableKind kind)
+{
+    for (int v = 0; formula && v < formula->variable_count; v++)
+        if (formula->variables[v].kind == kind)
+            return true;
+    return false;
+}

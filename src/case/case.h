@@ -1,0 +1,220 @@
+/* A case file, read and checked, in plain structs. A formula that was not given is NULL unless a
+ * default is named. Vectors have a component for each axis of the grid. */
+#pragma once
+
+#include "base/formula.h"
+#include "grid/grid.h"
+#include "transport/convection.h"
+
+/* Field ids. Transported field n of the case is FIELD_TRANSPORTED + n. */
+enum {
+    FIELD_U,
+    FIELD_V,
+    FIELD_W,
+    FIELD_P,
+    FIELD_STREAM_FUNCTION,
+    FIELD_SHEAR_RATE,
+    FIELD_VISCOSITY,
+    FIELD_TRANSPORTED,
+};
+
+typedef struct {
+    const char *name;
+    Origin origin;
+    const Formula *density, *heat_capacity; /* default 1; of x y z, and constant in any flow */
+    const Formula *conductivity;            /* of x y z t and fields */
+    const Formula *heat_source;             /* of x y z t and fields */
+    const Formula *viscosity, *expansion;   /* constant */
+} MaterialSpec;
+
+typedef enum { FLOW_NONE, FLOW_PRESCRIBED, FLOW_STREAM_FUNCTION, FLOW_SOLVED } FlowKind;
+
+typedef struct {
+    FlowKind kind;
+    Origin origin;
+    const Formula *prescribed[AXES]; /* of x y z t */
+    const Formula *stream_function;  /* of x y t */
+    const Formula *initial[AXES];    /* of x y z and noise */
+    const Formula *force[AXES];      /* of x y z t and fields */
+    bool buoyant;                    /* then there is heat, and the material has an expansion */
+    double gravity[AXES], reference_temperature;
+    Convection convection; /* default central */
+} FlowSpec;
+
+/* Heat, which comes first if it is solved, or a scalar. */
+typedef struct {
+    const char *name;
+    Origin origin;
+    bool is_heat;
+    const Formula *initial;     /* of x y z and noise */
+    const Formula *diffusivity; /* of x y z t and fields; NULL for heat */
+    const Formula *source;      /* of x y z t and fields */
+    Convection convection;      /* default van_leer */
+} TransportedSpec;
+
+/* The formulas of all boundary conditions are of x y z t. */
+typedef struct {
+    bool stated;
+    const Formula *value;                     /* alone, or */
+    const Formula *flux, *transfer, *ambient; /* any of these, the last two together */
+    const Formula *inflow;                    /* and the value where flow enters */
+} ScalarCondition;
+
+typedef enum {
+    MOTION_UNSTATED,
+    MOTION_VELOCITY,  /* vector */
+    MOTION_FLOW_RATE, /* amount, of t alone */
+    MOTION_PRESSURE,  /* amount */
+    MOTION_STRESS,    /* vector, whose components are NULL for slip */
+} MotionKind;
+
+typedef struct {
+    MotionKind kind;
+    const Formula *vector[AXES];
+    const Formula *amount;
+} MotionCondition;
+
+/* An entry overwrites, on the faces that it covers, the conditions that it states. */
+typedef struct {
+    const char *name;
+    Origin origin;
+    int side;
+    const Formula *where; /* of x y z, at the centre of a face */
+    MotionCondition motion;
+    const ScalarCondition *transported; /* one for each transported field */
+} BoundarySpec;
+
+typedef enum { SCHEME_AUTO, SCHEME_EXPLICIT, SCHEME_IMPLICIT, SCHEME_WEIGHTED } TimeScheme;
+
+typedef struct {
+    Origin origin;
+    bool steady;
+    double end;
+    double step, cfl; /* 0 if not given */
+    TimeScheme scheme;
+    double weight;
+} TimeSpec;
+
+typedef enum { COUPLING_AUTO, COUPLING_SIMPLE, COUPLING_SIMPLEC, COUPLING_PROJECTION } Coupling;
+
+typedef struct {
+    double tolerance;       /* default 1e-8 */
+    int64_t max_iterations; /* default 20000 */
+    Coupling coupling;
+} SolverSpec;
+
+enum { NO_SIDE = -1, NO_BOUNDARY = -1, FLUX_OF_MASS = -1 };
+
+/* The domain, a plane, line or point in it, a whole side, or a named part of a side. */
+typedef struct {
+    bool fixed[AXES];
+    double at[AXES];
+    int side;     /* or NO_SIDE */
+    int boundary; /* the entry that names part of that side, or NO_BOUNDARY */
+} Locus;
+
+typedef enum {
+    MONITOR_VALUE,
+    MONITOR_MIN,
+    MONITOR_MAX,
+    MONITOR_MEAN,
+    MONITOR_RMS,
+    MONITOR_INTEGRAL,
+    MONITOR_FLUX,
+    MONITOR_FORCE,
+    MONITOR_FORMULA,
+    MONITOR_CROSSING,
+} MonitorKind;
+
+typedef enum {
+    STATISTIC_NONE,
+    STATISTIC_MIN,
+    STATISTIC_MAX,
+    STATISTIC_MEAN,
+    STATISTIC_FREQUENCY,
+} Statistic;
+
+typedef struct {
+    const char *name;
+    Origin origin;
+    MonitorKind kind;
+    const Formula *formula; /* of x y z t, fields and earlier monitors; NULL for flux and force */
+    int subject;            /* flux: a transported field's number or FLUX_OF_MASS; force: an axis */
+    Locus locus;            /* flux: a boundary, or a plane, counted along its axis */
+    int nth;                /* of a crossing, from 1 */
+    Statistic statistic;
+    double after;
+} MonitorSpec;
+
+typedef struct {
+    const char *name;
+    double from[AXES], to[AXES];
+    int points;
+} ProfileSpec;
+
+/* A dataset of the field files: one formula, or a vector of them padded with NULL. */
+typedef struct {
+    const char *name;
+    bool is_vector;
+    const Formula *components[AXES];
+} OutputField;
+
+typedef struct {
+    bool enabled;
+    double every; /* time, or outer iterations of a steady run; 0 for the end alone */
+    int field_count;
+    const OutputField *fields; /* the chosen ones, then the derived ones */
+    int64_t monitors_every;    /* 0 if not given */
+} OutputSpec;
+
+typedef struct {
+    bool enabled;        /* false for `checkpoint: none` */
+    double wall_minutes; /* 0 if not given */
+    int64_t steps;       /* 0 if not given */
+} CheckpointSpec;
+
+typedef struct {
+    int monitor;
+    double value, within; /* within is absolute */
+    const char *source;   /* may be empty */
+} Expectation;
+
+typedef struct {
+    Arena arena;
+    const char *path, *title;
+    const char *text; /* YAML of the case as run: overrides applied, file paths absolute */
+
+    GridPlan grid;
+    Origin grid_origin;
+    int material_count;
+    const MaterialSpec *materials;
+    FlowSpec flow;
+    int transported_count;
+    const TransportedSpec *transported;
+    int boundary_count;
+    const BoundarySpec *boundaries;
+    TimeSpec time;
+    SolverSpec solver;
+
+    int monitor_count;
+    const MonitorSpec *monitors;
+    int profile_count;
+    const ProfileSpec *profiles;
+    int profile_column_count;
+    const OutputField
+        *profile_columns; /* every solved or given field, then the derived; no vectors */
+    OutputSpec output;
+    const Formula *stop_when; /* of monitors and t */
+    CheckpointSpec checkpoint;
+    int expectation_count;
+    const Expectation *expectations;
+} Case;
+
+/* Collective: rank 0 reads the files, and every rank parses them. `overrides` are NAME=VALUE. */
+Case *case_load(const Team *team, const char *path, const char *const *overrides,
+                int override_count, Error *error);
+void case_free(Case *spec);
+
+/* Lists, a line each as "key.path: old -> new", how a case differs from the `text` of an earlier
+ * one. The string belongs to the arena, and is empty if they agree. */
+const char *case_changes(const Case *spec, const char *earlier_text, Arena *arena);

@@ -1,0 +1,187 @@
+#include "grid/halo.h"
+
+#include "base/numbers.h"
+
+#include <string.h>
+
+enum { DIRECTIONS = 27, THREADED_ROWS = 4096 };
+
+/* A box of elements in a field or a buffer. */
+typedef struct {
+    ptrdiff_t start, stride[AXES];
+} View;
+
+/* What travels towards one neighbour, and what comes back from it. */
+typedef struct {
+    int rank, direction;
+    int extent[AXES];
+    View edge, ghosts, far_edge, packed;
+    char *outgoing, *incoming; /* NULL where the neighbour is this rank */
+} Route;
+
+struct Halo {
+    const Block *block;
+    size_t element_bytes;
+    Box interior;
+    int route_count, request_count;
+    Route routes[DIRECTIONS];
+    MPI_Request requests[2 * DIRECTIONS];
+    char *field;
+};
+
+static void span_axis(Route *route, const Block *block, HaloShape shape, int a, int offset)
+{
+    int n = block->n[a], edge = 0, ghosts = 0, far_edge = 0;
+    route->extent[a] = n;
+    if (offset != 0) {
+        int top = greater_int(n - shape.depth, 0);
+        route->extent[a] = shape.depth;
+        edge = offset > 0 ? top : 0;
+        far_edge = offset > 0 ? 0 : top;
+        ghosts = offset > 0 ? n : -shape.depth;
+    } else if (shape.corners) {
+        edge = ghosts = far_edge = -(int)block_touches(block, side_of(a, false));
+        route->extent[a] += block_touches(block, side_of(a, true)) - edge;
+    }
+    ptrdiff_t stride = block->stride[a];
+    route->edge.start += edge * stride;
+    route->far_edge.start += far_edge * stride;
+    route->ghosts.start += ghosts * stride;
+    route->ghosts.stride[a] = stride;
+    /* A periodic axis of one cell fills every layer from that cell. */
+    route->edge.stride[a] = route->far_edge.stride[a] = offset != 0 && n == 1 ? 0 : stride;
+    route->packed.stride[a] = a == 0 ? 1 : route->packed.stride[a - 1] * route->extent[a - 1];
+}
+
+static int route_elements(const Route *route)
+{
+    return route->extent[0] * route->extent[1] * route->extent[2];
+}
+
+static void add_route(Halo *halo, HaloShape shape, int direction, Arena *arena)
+{
+    const int offset[AXES] = {direction % 3 - 1, direction / 3 % 3 - 1, direction / 9 - 1};
+    int crossed = (offset[0] != 0) + (offset[1] != 0) + (offset[2] != 0);
+    Route route = {.rank = block_neighbour(halo->block, offset), .direction = direction};
+    if (crossed == 0 || (crossed > 1 && !shape.corners) || route.rank == NO_RANK)
+        return;
+    for (int a = 0; a < AXES; a++)
+        span_axis(&route, halo->block, shape, a, offset[a]);
+    if (route.rank != halo->block->team->rank) {
+        route.outgoing = arena_allocate(arena, (size_t)route_elements(&route), shape.element_bytes);
+        route.incoming = arena_allocate(arena, (size_t)route_elements(&route), shape.element_bytes);
+    }
+    halo->routes[halo->route_count++] = route;
+}
+
+static Box interior_of(const Block *block, int depth)
+{
+    Box box = block_box(block);
+    for (int a = 0; a < AXES; a++) {
+        if (block->ranks[a] == 1)
+            continue;
+        if (!block_touches(block, side_of(a, false)))
+            box.low[a] = lesser_int(depth, block->n[a]);
+        if (!block_touches(block, side_of(a, true)))
+            box.high[a] = greater_int(block->n[a] - depth, box.low[a]);
+    }
+    return box;
+}
+
+Halo *halo_create(const Block *block, HaloShape shape, Arena *arena)
+{
+    Halo *halo = arena_allocate(arena, 1, sizeof *halo);
+    if (!halo)
+        return NULL;
+    halo->block = block;
+    halo->element_bytes = shape.element_bytes;
+    halo->interior = interior_of(block, shape.depth);
+    for (int direction = 0; direction < DIRECTIONS; direction++)
+        add_route(halo, shape, direction, arena);
+    return arena->exhausted ? NULL : halo;
+}
+
+ALWAYS_INLINE void copy_plane(char *to, const View *to_view, const char *from,
+                              const View *from_view, const int extent[AXES], int k, ptrdiff_t bytes)
+{
+    for (int j = 0; j < extent[1]; j++) {
+        char *target =
+            to + bytes * (to_view->start + j * to_view->stride[1] + k * to_view->stride[2]);
+        const char *source =
+            from + bytes * (from_view->start + j * from_view->stride[1] + k * from_view->stride[2]);
+        if (extent[0] > GHOSTS) {
+            memcpy(target, source, (size_t)(bytes * extent[0]));
+            continue;
+        }
+        memcpy(target, source, (size_t)bytes);
+        if (extent[0] > 1)
+            memcpy(target + bytes, source + bytes * from_view->stride[0], (size_t)bytes);
+    }
+}
+
+static void copy_planes(const Halo *halo, char *to, const View *to_view, const char *from,
+                        const View *from_view, const int extent[AXES], int k)
+{
+    if (halo->element_bytes == sizeof(double))
+        copy_plane(to, to_view, from, from_view, extent, k, sizeof(double));
+    else
+        copy_plane(to, to_view, from, from_view, extent, k, sizeof(float));
+}
+
+static void copy_box(const Halo *halo, char *to, const View *to_view, const char *from,
+                     const View *from_view, const int extent[AXES])
+{
+    if (extent[1] * extent[2] < THREADED_ROWS) {
+        for (int k = 0; k < extent[2]; k++)
+            copy_planes(halo, to, to_view, from, from_view, extent, k);
+        return;
+    }
+#pragma omp parallel for schedule(static)
+    for (int k = 0; k < extent[2]; k++)
+        copy_planes(halo, to, to_view, from, from_view, extent, k);
+}
+
+void halo_start(Halo *halo, void *field)
+{
+    MPI_Comm comm = halo->block->team->comm;
+    MPI_Datatype type = halo->element_bytes == sizeof(double) ? MPI_DOUBLE : MPI_FLOAT;
+    halo->field = field;
+    halo->request_count = 0;
+    for (const Route *route = halo->routes; route < halo->routes + halo->route_count; route++)
+        if (route->incoming)
+            MPI_Irecv(route->incoming, route_elements(route), type, route->rank,
+                      DIRECTIONS - 1 - route->direction, comm,
+                      &halo->requests[halo->request_count++]);
+    for (const Route *route = halo->routes; route < halo->routes + halo->route_count; route++) {
+        if (!route->outgoing) {
+            copy_box(halo, field, &route->ghosts, field, &route->far_edge, route->extent);
+            continue;
+        }
+        copy_box(halo, route->outgoing, &route->packed, field, &route->edge, route->extent);
+        MPI_Isend(route->outgoing, route_elements(route), type, route->rank, route->direction, comm,
+                  &halo->requests[halo->request_count++]);
+    }
+}
+
+void halo_finish(Halo *halo)
+{
+    if (halo->request_count == 0)
+        return;
+    MPI_Waitall(halo->request_count, halo->requests, MPI_STATUSES_IGNORE);
+    halo->request_count = 0;
+    for (const Route *route = halo->routes; route < halo->routes + halo->route_count; route++)
+        if (route->incoming)
+            copy_box(halo, halo->field, &route->ghosts, route->incoming, &route->packed,
+                     route->extent);
+}
+
+void halo_exchange(Halo *halo, void *field)
+{
+    halo_start(halo, field);
+    halo_finish(halo);
+}
+
+Box halo_interior(const Halo *halo)
+{
+    return halo->interior;
+}

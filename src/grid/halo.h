@@ -1,0 +1,24 @@
+/* A stored plan for filling a block's ghost cells from its neighbours and periodic images. */
+#pragma once
+
+#include "grid/block.h"
+
+typedef struct Halo Halo;
+
+typedef struct {
+    int depth;            /* layers, at most GHOSTS */
+    bool corners;         /* also edges, corners and the neighbours' boundary ghosts */
+    size_t element_bytes; /* of a double or a float */
+} HaloShape;
+
+/* Local; NULL if memory ran out. The block must outlive the plan. */
+Halo *halo_create(const Block *block, HaloShape shape, Arena *arena);
+
+/* Collective among neighbours, from outside parallel regions. A plan carries one field at a time,
+ * whose outer layers must not change between the start and the finish. */
+void halo_start(Halo *halo, void *field);
+void halo_finish(Halo *halo);
+void halo_exchange(Halo *halo, void *field);
+
+/* The cells whose stencils need nothing that is still in flight after halo_start. */
+Box halo_interior(const Halo *halo);

@@ -1,0 +1,112 @@
+#include "grid/sweep.h"
+
+#include "base/numbers.h"
+
+#include <omp.h>
+
+/* A few planes of a tile stay in the second-level cache. Below THREADED_CELLS, waking the
+ * threads costs more than it saves. */
+enum { TILE_CELLS = 8192, THREADED_CELLS = 4096 };
+
+typedef struct {
+    const Block *block;
+    RowKernel *kernel;
+    const void *context;
+} Work;
+
+static void sweep_alone(const Work *work, Box box, Tally *tallies)
+{
+    int tile = greater_int(4, TILE_CELLS / greater_int(1, box.high[0] - box.low[0]));
+    for (int base = box.low[1]; base < box.high[1]; base += tile)
+        for (int k = box.low[2]; k < box.high[2]; k++)
+            for (int j = base; j < lesser_int(base + tile, box.high[1]); j++)
+                for (int i = box.low[0]; i < box.high[0]; i += ROW_MAX) {
+                    Row row = {{i, j, k},
+                               lesser_int(ROW_MAX, box.high[0] - i),
+                               block_index(work->block, i, j, k),
+                               tallies};
+                    work->kernel(work->context, &row);
+                }
+}
+
+/* Slabs along the slowest axis that shares out evenly enough, else along the longest. */
+static Box thread_share(Box box, int thread, int threads)
+{
+    int axis = AXES - 1;
+    for (int a = AXES - 2; a >= 0 && box.high[axis] - box.low[axis] < 4 * threads; a--)
+        if (box.high[a] - box.low[a] > box.high[axis] - box.low[axis])
+            axis = a;
+    int64_t low = box.low[axis], extent = box.high[axis] - low;
+    box.low[axis] = (int)(low + extent * thread / threads);
+    box.high[axis] = (int)(low + extent * (thread + 1) / threads);
+    return box;
+}
+
+void sweep_box_tallied(const Block *block, Box box, RowKernel *kernel, const void *context,
+                       Tally *tallies, int count)
+{
+    const Work work = {block, kernel, context};
+    if (box_size(box) < THREADED_CELLS || omp_get_max_threads() == 1) {
+        sweep_alone(&work, box, tallies);
+        return;
+    }
+#pragma omp parallel
+    {
+        Tally own[SWEEP_MAX_TALLIES];
+        for (int t = 0; t < count; t++)
+            own[t] = tally_empty();
+        sweep_alone(&work, thread_share(box, omp_get_thread_num(), omp_get_num_threads()), own);
+        if (count > 0) {
+#pragma omp critical(buran_sweep)
+            for (int t = 0; t < count; t++)
+                tally_merge(&tallies[t], &own[t]);
+        }
+    }
+}
+
+void sweep_box(const Block *block, Box box, RowKernel *kernel, const void *context)
+{
+    sweep_box_tallied(block, box, kernel, context, NULL, 0);
+}
+
+void sweep(const Block *block, RowKernel *kernel, const void *context)
+{
+    sweep_box(block, block_box(block), kernel, context);
+}
+
+void sweep_reduce(const Block *block, RowKernel *kernel, const void *context, Tally *tallies,
+                  int count)
+{
+    for (int t = 0; t < count; t++)
+        tallies[t] = tally_empty();
+    sweep_box_tallied(block, block_box(block), kernel, context, tallies, count);
+    team_merge(block->team, tallies, count);
+}
+
+void sweep_overlapped_reduce(const Block *block, Halo *halo, void *field, RowKernel *kernel,
+                             const void *context, Tally *tallies, int count)
+{
+    for (int t = 0; t < count; t++)
+        tallies[t] = tally_empty();
+    Box interior = halo_interior(halo), rest = block_box(block);
+    halo_start(halo, field);
+    sweep_box_tallied(block, interior, kernel, context, tallies, count);
+    halo_finish(halo);
+    for (int a = AXES - 1; a >= 0; a--) {
+        Box below = rest, above = rest;
+        below.high[a] = rest.low[a] = interior.low[a];
+        above.low[a] = rest.high[a] = interior.high[a];
+        if (box_size(below) > 0)
+            sweep_box_tallied(block, below, kernel, context, tallies, count);
+        if (box_size(above) > 0)
+            sweep_box_tallied(block, above, kernel, context, tallies, count);
+    }
+    if (count > 0)
+        team_merge(block->team, tallies, count);
+}
+
+void sweep_overlapped(const Block *block, Halo *halo, void *field, RowKernel *kernel,
+                      const void *context)
+{
+    sweep_overlapped_reduce(block, halo, field, kernel, context, NULL, 0);
+}

@@ -1,0 +1,36 @@
+/* Loops over a block. A sweep owns the threads, the cache tiles and the overlap with messages;
+ * a kernel is a SIMD loop along one row. */
+#pragma once
+
+#include "grid/halo.h"
+
+/* Longer rows come in pieces, so that a kernel can keep work arrays on its stack. */
+enum { ROW_MAX = 512, SWEEP_MAX_TALLIES = 16 };
+
+typedef struct {
+    int cell[AXES]; /* the local indices of the first cell */
+    int n;
+    ptrdiff_t at;   /* the index of the first cell in a field */
+    Tally *tallies; /* this thread's, in a sweep that has any */
+} Row;
+
+typedef void RowKernel(const void *context, const Row *row);
+
+void sweep_box(const Block *block, Box box, RowKernel *kernel, const void *context);
+void sweep(const Block *block, RowKernel *kernel, const void *context);
+
+/* Adds this rank's part to `count` tallies, which the caller has started and will merge. */
+void sweep_box_tallied(const Block *block, Box box, RowKernel *kernel, const void *context,
+                       Tally *tallies, int count);
+
+/* Collective: fills `count` tallies over the whole domain. */
+void sweep_reduce(const Block *block, RowKernel *kernel, const void *context, Tally *tallies,
+                  int count);
+
+/* Collective: exchanges the ghosts of `field`, and sweeps the interior while they travel. */
+void sweep_overlapped(const Block *block, Halo *halo, void *field, RowKernel *kernel,
+                      const void *context);
+
+/* The same, filling `count` tallies over the whole domain. */
+void sweep_overlapped_reduce(const Block *block, Halo *halo, void *field, RowKernel *kernel,
+                             const void *context, Tally *tallies, int count);

@@ -1,0 +1,42 @@
+/* Solves A x = b by multigrid under CG, or under BiCGStab where A has a flux. Every function that
+ * takes a solver is collective, and the bits do not depend on the ranks or threads. */
+#pragma once
+
+#include "linear/operator.h"
+
+typedef struct LinearSolver LinearSolver;
+
+/* Stop at |r| <= max(relative*|b|, absolute), in the 2-norm. */
+typedef struct {
+    double relative, absolute;
+    int max_iterations;
+} LinearTarget;
+
+typedef enum {
+    LINEAR_CONVERGED, /* also at the round-off floor */
+    LINEAR_ITERATION_LIMIT,
+    LINEAR_BREAKDOWN, /* a value was not finite */
+} LinearReason;
+
+typedef struct {
+    LinearReason reason;
+    int iterations;
+    double initial, final; /* |b| and |r| */
+    bool singular;         /* nothing fixes the level of x */
+    double imbalance;      /* then the sum of b, which was taken out of it evenly by volume */
+} LinearResult;
+
+/* Takes all its memory from the arena. Later operators must be on the same grid and give the same
+ * arrays, though their values may differ. */
+LinearSolver *linear_create(const Operator *op, Arena *arena, Error *error);
+
+/* Takes new coefficients, without allocating. The operator is copied, and its arrays must stay
+ * unchanged until the last solve with it. Call it before the first solve. */
+void linear_update(LinearSolver *solver, const Operator *op);
+
+/* Starts from x = 0 and overwrites b. The ghosts of x are left undefined, but finite. Where A is
+ * singular, x has a mean of zero by volume. */
+LinearResult linear_solve(LinearSolver *solver, double *b, double *x, LinearTarget target);
+
+/* About how many bytes a cell a solver takes, without building one. */
+double linear_bytes_per_cell(bool variable_coefficients, bool symmetric);

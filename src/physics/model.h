@@ -1,0 +1,71 @@
+/* The physics of a case: its fields and how they advance. The caller keeps the clock. Every
+ * function that takes a model is collective unless it says otherwise. */
+#pragma once
+
+#include "case/case.h"
+#include "grid/state.h"
+#include "physics/fields.h"
+
+#include <stdio.h>
+
+typedef struct Model Model;
+
+/* How the last step or outer iteration went for one equation. */
+typedef struct {
+    const char *name;
+    double residual;
+    int iterations;
+    double seconds; /* spent on it so far, by this rank */
+} EquationReport;
+
+/* About how many bytes a cell a run takes. Local, and allocates nothing. */
+double model_bytes_per_cell(const Case *spec);
+
+/* `ranks` is as for partition_block. The case and the team must outlive the model. */
+Model *model_create(const Case *spec, const Team *team, const int ranks[AXES], Error *error);
+void model_destroy(Model *model);
+
+/* Local. Others may add their own items to the state, before it is read or written. */
+const Grid *model_grid(const Model *model);
+State *model_state(Model *model);
+Fields *model_fields(Model *model);
+
+/* Sets the initial fields, and refuses as bad input what only the grid can reveal. */
+bool model_start(Model *model, Error *error);
+
+/* After model_start, and after a checkpoint has been read into the state. */
+bool model_resume(Model *model, double time, Error *error);
+
+/* Writes the characteristic numbers of a started model, a line each, to `report`, and warnings to
+ * `warnings`. Either may be NULL, as on all ranks but one. */
+void model_describe(Model *model, FILE *report, FILE *warnings);
+
+/* The longest step to take next: the fixed one, or the automatic one. It changes no state. The
+ * caller may shorten it to land on a time. */
+double model_step_limit(Model *model, double time);
+
+/* Advances from `time` by `step` to `next_time`, which is their sum but for rounding. A failure
+ * with STATUS_DIVERGED names the field and the place; the caller adds the step. */
+bool model_advance(Model *model, double time, double step, double next_time, Error *error);
+
+/* Looks for values that are not finite or have run away. Steps do so only now and then, so call it
+ * before keeping a checkpoint or a result. */
+bool model_check(Model *model, Error *error);
+
+/* One outer iteration of a steady case. */
+bool model_iterate(Model *model, bool *converged, Error *error);
+
+/* Local. The number of equations is fixed from creation. */
+int model_reports(const Model *model, const EquationReport **reports);
+
+/* Fills `inflow` for each cell of block_side_box of the cell grid: the diffusive and advective
+ * flux into the domain through its face, times the area. `subject` is as in MonitorSpec. */
+void model_side_flux(Model *model, int subject, int side, double *inflow);
+
+/* The same along `axis` through the faces of global index `face`, for the layer of the block's
+ * cells above them, or below them at the end of the axis. A block without that layer fills
+ * nothing. */
+void model_plane_flux(Model *model, int subject, int axis, int64_t face, double *flux);
+
+/* As model_side_flux, for a component of the fluid's force on the boundary. */
+void model_side_force(Model *model, int component, int side, double *force);
