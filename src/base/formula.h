@@ -3,6 +3,8 @@
 
 #include "base/error.h"
 
+#include <stddef.h>
+
 typedef enum {
     VARIABLE_COORDINATE, /* index is the axis */
     VARIABLE_TIME,
@@ -34,6 +36,10 @@ typedef struct {
  * it at any time. */
 void formula_evaluate(const Formula *formula, int count, const double *const *inputs,
                       double *results);
+
+/* Explains a result that is not a number. If, with inputs[v] as variable v, the formula reads a
+ * table outside its range, writes which and where to `text` and returns it; otherwise NULL. */
+const char *formula_fault(const Formula *formula, const double *inputs, char *text, size_t size);
 
 static inline bool formula_is_constant(const Formula *formula)
 {
