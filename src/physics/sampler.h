@@ -4,21 +4,7 @@
 #include "base/formula.h"
 #include "grid/sweep.h"
 #include "physics/fields.h"
-
-/* The nodes of `box` on a grid, except that along a fixed axis all have the coordinate `at`.
- * There the box is the one layer that holds that coordinate, or empty on other ranks. */
-typedef struct {
-    const Grid *grid;
-    Box box;
-    bool fixed[AXES];
-    double at[AXES];
-} Lattice;
-
-/* The block's own nodes. */
-Lattice lattice_of_nodes(const Grid *grid);
-
-/* Their projections on a boundary; the box is block_side_box. */
-Lattice lattice_of_side(const Grid *grid, int side);
+#include "physics/lattice.h"
 
 typedef struct Sampler Sampler;
 
@@ -39,3 +25,14 @@ void sampler_row_shifted(const Sampler *sampler, const Row *row, int field, doub
 /* Both refresh, then evaluate everywhere: into a field, or packed by box_index. */
 void sampler_fill_field(Sampler *sampler, double time, double *field);
 void sampler_fill_packed(Sampler *sampler, double time, double *packed);
+
+/* Collective. Refreshes, and fails as bad input at the first point where the formula is not
+ * finite. True if there is none. */
+bool sampler_check_finite(Sampler *sampler, double time, Error *error);
+
+/* Local. Moves a refreshed sampler to a lattice whose box is no larger than its first, or is one
+ * point. */
+void sampler_move(Sampler *sampler, const Lattice *lattice);
+
+/* Local. The value at the first point of the box, which must not be empty. */
+double sampler_point(const Sampler *sampler);

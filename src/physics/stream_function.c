@@ -1,0 +1,62 @@
+#include "physics/stream_function.h"
+
+#include "case/case.h"
+#include "grid/relay.h"
+
+StreamFunction *stream_function_create(const Grid *cells, Arena *arena)
+{
+    StreamFunction *stream = arena_allocate(arena, 1, sizeof *stream);
+    if (stream)
+        stream->values = block_field(&cells->block, arena);
+    return arena->exhausted ? NULL : stream;
+}
+
+/* A block holds corners -1 to n + 1 along each axis, so its corner n - 1 starts the next block. */
+static void march_along_bottom(const Grid *cells, const double *v, double *psi)
+{
+    const Block *block = &cells->block;
+    const double *width = cells->axis[0].width;
+    bool continued = relay_receive(block, 0, &psi[-1], 1);
+    if (!continued) {
+        psi[-1] = v[-1] * width[-1];
+        psi[0] = 0;
+    }
+    for (int i = continued ? -1 : 0; i <= block->n[0]; i++)
+        psi[i + 1] = psi[i] - v[i] * width[i];
+    relay_send(block, 0, &psi[block->n[0] - 1], 1);
+}
+
+static void step_row(double *to, const double *from, const double *u, double height, int count)
+{
+#pragma omp simd
+    for (int i = 0; i < count; i++)
+        to[i] = from[i] + u[i] * height;
+}
+
+/* `u` and `psi` point to corner -1 of row 0. */
+static void march_upwards(const Grid *cells, const double *u, double *psi)
+{
+    const Block *block = &cells->block;
+    const double *height = cells->axis[1].width;
+    const ptrdiff_t up = block->stride[1];
+    const int count = block->n[0] + 3;
+    bool continued = relay_receive(block, 1, psi - up, count);
+    if (!continued)
+        step_row(psi - up, psi, u - up, -height[-1], count);
+    for (int j = continued ? -1 : 0; j <= block->n[1]; j++)
+        step_row(psi + (j + 1) * up, psi + j * up, u + j * up, height[j], count);
+    relay_send(block, 1, psi + (block->n[1] - 1) * up, count);
+}
+
+FieldView stream_function_view(StreamFunction *stream, Fields *fields)
+{
+    FieldView u = fields->view(fields->owner, FIELD_U), v = fields->view(fields->owner, FIELD_V);
+    stream->corners = *u.grid;
+    stream->corners.axis[1] = v.grid->axis[1];
+    stream->corners.block.cells[1] = v.grid->block.cells[1];
+    stream->corners.block.n[1] = v.grid->block.n[1];
+    if (fields->cells->block.place[1] == 0)
+        march_along_bottom(fields->cells, v.values, stream->values);
+    march_upwards(fields->cells, u.values - 1, stream->values - 1);
+    return (FieldView){&stream->corners, stream->values};
+}
