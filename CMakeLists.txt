@@ -1,5 +1,8 @@
 cmake_minimum_required(VERSION 3.18)
-project(buran VERSION 0.1.0 LANGUAGES C)
+
+file(STRINGS include/buran/version.h version REGEX "define BURAN_VERSION ")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(buran VERSION ${version} LANGUAGES C)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

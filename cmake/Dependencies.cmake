@@ -2,6 +2,15 @@ find_package(MPI REQUIRED COMPONENTS C)
 find_package(OpenMP REQUIRED COMPONENTS C)
 set(HDF5_PREFER_PARALLEL ON)
 find_package(HDF5 REQUIRED COMPONENTS C)
+if(NOT HDF5_IS_PARALLEL)
+  message(FATAL_ERROR
+    "The HDF5 in ${HDF5_C_INCLUDE_DIRS} is serial, and buran needs a parallel one, built with "
+    "the same MPI. Load its module, install libhdf5-openmpi-dev, or name it with "
+    "-DHDF5_ROOT=DIR; then configure again in an empty build folder.")
+endif()
+if(HDF5_VERSION AND HDF5_VERSION VERSION_LESS 1.10.2)
+  message(FATAL_ERROR "HDF5 ${HDF5_VERSION} is too old: buran needs 1.10.2 or later.")
+endif()
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
 pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)

@@ -1,0 +1,12 @@
+target_sources(buran_core PRIVATE
+  checkpoint.c
+  checksum.c
+  field_file.c
+  files.c
+  folder.c
+  hdf.c
+  json.c
+  machine.c
+  table.c
+  xdmf.c
+)

@@ -1,0 +1,53 @@
+#include "cli/commands.h"
+#include "cli/startup.h"
+
+/* For what needs no case: help, the version, or a mistake in the arguments. */
+static Status answer(const Options *options, int rank, const Error *error)
+{
+    Console console = startup_console(rank, false);
+    if (failed(error))
+        return report_error(&console, error);
+    if (options->help)
+        options_help(console.report, options->command);
+    else
+        startup_print_version(console.report);
+    return STATUS_OK;
+}
+
+static Status dispatch(const Options *options, const Team *team)
+{
+    static Status (*const commands[COMMANDS])(const Invocation *) = {
+        [COMMAND_RUN] = command_run,
+        [COMMAND_CHECK] = command_check,
+        [COMMAND_VERIFY] = command_verify,
+    };
+    Invocation invocation = {options, team, startup_console(team->rank, options->quiet)};
+    startup_threads(team, &invocation.console);
+    return commands[options->command](&invocation);
+}
+
+int main(int count, char **arguments)
+{
+    double started = wall_seconds();
+    const volatile sig_atomic_t *signalled = startup_signals();
+    Arena arena = {0};
+    Error error = {0};
+    Options options;
+    bool has_case = options_parse(&options, count, arguments, &arena, &error) && !options.help &&
+                    !options.version;
+    options.run.started = options.run.case_started = started;
+    options.run.signalled = signalled;
+
+    /* On a login node MPI may be unable to start, and --help must work all the same. */
+    Status status;
+    if (has_case || startup_launched()) {
+        Team team;
+        startup_mpi(&team);
+        status = has_case ? dispatch(&options, &team) : answer(&options, team.rank, &error);
+        startup_finish(&team);
+    } else {
+        status = answer(&options, 0, &error);
+    }
+    arena_free(&arena);
+    return (int)status;
+}

@@ -1,0 +1,137 @@
+#include "cli/startup.h"
+
+#include "base/numbers.h"
+#include "buran/version.h"
+#include "io/files.h"
+#include "io/machine.h"
+
+#include <hdf5.h>
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static volatile sig_atomic_t signalled; /* NOLINT(*-avoid-non-const-global-variables) */
+
+static void note_signal(int number)
+{
+    (void)number;
+    signalled = 1;
+}
+
+const volatile sig_atomic_t *startup_signals(void)
+{
+    struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
+    sigaction(SIGUSR1, &action, NULL);
+    /* A limit on file size is then an error like a full disk, and `| head` does not end a run. */
+    signal(SIGXFSZ, SIG_IGN);
+    signal(SIGPIPE, SIG_IGN);
+    return &signalled;
+}
+
+static long variable_count(const char *name)
+{
+    const char *text = getenv(name);
+    return text ? strtol(text, NULL, 10) : 0;
+}
+
+bool startup_launched(void)
+{
+    return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK") ||
+           getenv("SLURM_STEP_NUM_TASKS");
+}
+
+/* These mean nothing to other MPIs, and none replaces what the user has set. */
+static void tune_open_mpi(void)
+{
+    /* Data sieving rewrites its neighbours' bytes without a lock on local file systems. */
+    setenv("OMPI_MCA_fbtl_posix_write_datasieving", "0", 0);
+    setenv("OMPI_MCA_fbtl_posix_read_datasieving", "0", 0);
+
+    /* Probing for networks takes longer than many a small run, and one node needs none. */
+    long ranks = variable_count("OMPI_COMM_WORLD_SIZE");
+    if (!startup_launched() || (ranks > 0 && ranks == variable_count("OMPI_COMM_WORLD_LOCAL_SIZE")))
+        setenv("OMPI_MCA_pml", "ob1", 0);
+    if (!startup_launched()) {
+        setenv("OMPI_MCA_btl", "self", 0);
+        setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    }
+}
+
+void startup_mpi(Team *team)
+{
+    tune_open_mpi();
+    /* HDF5's own clean-up at exit can crash on a file that failed to close. */
+    H5dont_atexit();
+    int provided = MPI_THREAD_SINGLE;
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    team_create(team, MPI_COMM_WORLD);
+}
+
+void startup_finish(Team *team)
+{
+    /* The launcher ends the job when one rank exits with an error: let rank 0 speak first. */
+    fflush(NULL);
+    MPI_Barrier(team->comm);
+    team_destroy(team);
+    MPI_Finalize();
+}
+
+/* Open MPI gives every rank a pseudo-terminal, so what counts is the output of mpirun itself. */
+static bool launcher_on_terminal(void)
+{
+    Arena arena = {0};
+    const char *name = file_read(path_format("/proc/%d/comm", getppid()).text, &arena);
+    bool launcher = name && (strncmp(name, "mpi", 3) == 0 || strstr(name, "rterun"));
+    arena_free(&arena);
+    char target[16] = "";
+    return launcher &&
+           readlink(path_format("/proc/%d/fd/1", getppid()).text, target, sizeof target - 1) > 0 &&
+           (strstr(target, "/dev/pts/") || strstr(target, "/dev/tty"));
+}
+
+Console startup_console(int rank, bool quiet)
+{
+    if (rank > 0)
+        return (Console){0};
+    const char *kind = getenv("TERM");
+    bool terminal = getenv("OMPI_COMM_WORLD_SIZE") ? launcher_on_terminal() : isatty(STDOUT_FILENO);
+    return (Console){.report = quiet ? NULL : stdout,
+                     .progress = quiet ? NULL : stdout,
+                     .warnings = stderr,
+                     .terminal = terminal && !(kind && strcmp(kind, "dumb") == 0)};
+}
+
+void startup_threads(const Team *team, const Console *console)
+{
+    /* Shares of cores are fractions, whose sum may fall just short. */
+    double cores = -team_max(team, -machine_survey(team).cores);
+    int fitting = greater_int(1, (int)(cores + 1e-6)), provided = MPI_THREAD_SINGLE;
+    long granted = variable_count("SLURM_CPUS_PER_TASK");
+    if (variable_count("OMP_NUM_THREADS") < 1)
+        omp_set_num_threads(granted > 0 && granted < fitting ? (int)granted : fitting);
+
+    int threads = omp_get_max_threads();
+    MPI_Query_thread(&provided);
+    if (threads > 1 && provided < MPI_THREAD_FUNNELED) {
+        omp_set_num_threads(1);
+        say(console->warnings, "warning: this MPI allows no threads, so each rank has one\n");
+    } else if (threads > fitting) {
+        say(console->warnings,
+            "warning: %d threads of a rank share %.3g core%s, which is slow; lower "
+            "OMP_NUM_THREADS, or give each rank more cores (mpirun --map-by slot:PE=%d, or srun "
+            "--cpus-per-task=%d)\n",
+            threads, cores, cores == 1 ? "" : "s", threads, threads);
+    }
+}
+
+void startup_print_version(FILE *stream)
+{
+    char mpi[MPI_MAX_LIBRARY_VERSION_STRING];
+    int length = 0;
+    MPI_Get_library_version(mpi, &length);
+    unsigned major = 0, minor = 0, release = 0;
+    H5get_libversion(&major, &minor, &release);
+    say(stream, "%s\nMPI: %.*s\nHDF5: %u.%u.%u, parallel\nOpenMP: %d\n", buran_build(),
+        (int)strcspn(mpi, ",\n"), mpi, major, minor, release, _OPENMP);
+}

@@ -1,0 +1,63 @@
+#include "io/json.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+static void write_string(FILE *stream, const char *text)
+{
+    fputc('"', stream);
+    for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
+        if (*c < ' ')
+            fprintf(stream, "\\u%04x", *c);
+        else
+            fprintf(stream, *c == '"' || *c == '\\' ? "\\%c" : "%c", *c);
+    }
+    fputc('"', stream);
+}
+
+static void write_name(Json *json, const char *name)
+{
+    fprintf(json->stream, "%s\n%*s", json->has_members ? "," : "", 2 * json->depth, "");
+    write_string(json->stream, name);
+    fputs(": ", json->stream);
+    json->has_members = true;
+}
+
+void json_begin(Json *json, const char *name)
+{
+    if (name)
+        write_name(json, name);
+    fputc('{', json->stream);
+    json->depth++;
+    json->has_members = false;
+}
+
+void json_end(Json *json)
+{
+    json->depth--;
+    if (json->has_members)
+        fprintf(json->stream, "\n%*s", 2 * json->depth, "");
+    fputs(json->depth > 0 ? "}" : "}\n", json->stream);
+    json->has_members = true;
+}
+
+void json_text(Json *json, const char *name, const char *text)
+{
+    write_name(json, name);
+    write_string(json->stream, text);
+}
+
+void json_integer(Json *json, const char *name, int64_t value)
+{
+    write_name(json, name);
+    fprintf(json->stream, "%" PRId64, value);
+}
+
+void json_number(Json *json, const char *name, double value, int digits)
+{
+    write_name(json, name);
+    if (isfinite(value))
+        fprintf(json->stream, "%.*g", digits, value);
+    else
+        fputs("null", json->stream);
+}

@@ -1,0 +1,66 @@
+#include "run/clock.h"
+
+#include "base/numbers.h"
+
+#include <float.h>
+#include <math.h>
+
+/* Times that differ by no more than this fraction differ by rounding alone. */
+static const double rounding = 8 * DBL_EPSILON;
+
+/* An output time this close to the end, in steps, is taken at the end instead. */
+static const double least_last_step = 0.01;
+
+void clock_register(Clock *clock, State *state)
+{
+    state_add_numbers(state, "clock.size", &clock->size, 1);
+    state_add_numbers(state, "clock.anchor", &clock->anchor, 1);
+    state_add_numbers(state, "clock.count", &clock->count, 1);
+}
+
+bool clock_at_end(const Clock *clock, double end)
+{
+    return clock->time >= end * (1 - rounding);
+}
+
+static double next_target(double time, double limit, double every, double end)
+{
+    if (every <= 0)
+        return end;
+    double output = (floor(time * (1 + rounding) / every) + 1) * every;
+    return end - output > least_last_step * lesser(limit, every) ? output : end;
+}
+
+bool clock_advance(Clock *clock, double limit, double every, double end)
+{
+    double target = next_target(clock->time, limit, every, end);
+    double span = target - clock->time, slack = rounding * target;
+    double steps = greater(1, ceil((span - slack) / limit)), size = span / steps;
+    /* Solvers keep their set-up while the size is the same to the bit. */
+    if (fabs(steps * limit - span) <= slack)
+        size = limit;
+    else if (fabs(steps * clock->size - span) <= slack)
+        size = clock->size;
+
+    if (size != clock->size)
+        *clock = (Clock){.step = clock->step, .size = size, .anchor = clock->time};
+    clock->step++;
+    clock->count++;
+    clock->time = steps == 1 ? target : clock->anchor + clock->count * size;
+    return steps == 1;
+}
+
+bool clock_is_sample(const Clock *clock, double previous_time, double end, int samples)
+{
+    double scale = samples * (1 + rounding) / end;
+    return floor(clock->time * scale) > floor(previous_time * scale);
+}
+
+bool step_is_sample(int64_t step)
+{
+    enum { DENSE_STEPS = 400 };
+    int64_t stride = 1;
+    while (step / stride > DENSE_STEPS)
+        stride *= 2;
+    return step % stride == 0;
+}

@@ -1,0 +1,198 @@
+#include "run/describe.h"
+
+#include "io/files.h"
+#include "run/console.h"
+#include "run/memory.h"
+
+#include <inttypes.h>
+#include <omp.h>
+#include <string.h>
+
+void describe_heading(FILE *stream, const Case *spec, const Block *block)
+{
+    say(stream, "%s: ", spec->title && spec->title[0] ? spec->title : spec->path);
+    for (int a = 0; a < block->dimensions; a++)
+        say(stream, "%s%" PRId64, a > 0 ? " x " : "", block->cells[a]);
+    int ranks = block->team->size, threads = omp_get_max_threads();
+    say(stream, " cells on %d rank%s of %d thread%s\n", ranks, plural(ranks), threads,
+        plural(threads));
+}
+
+void describe_decomposition(FILE *stream, const Block *block)
+{
+    int threads = omp_get_max_threads();
+    say(stream, "Decomposition: ");
+    for (int a = 0; a < block->dimensions; a++)
+        say(stream, "%s%d", a > 0 ? "x" : "", block->ranks[a]);
+    say(stream, " rank%s of %d thread%s, in blocks of up to ", plural(block->team->size), threads,
+        plural(threads));
+    for (int a = 0; a < block->dimensions; a++)
+        say(stream, "%s%" PRId64, a > 0 ? " x " : "",
+            (block->cells[a] + block->ranks[a] - 1) / block->ranks[a]);
+    say(stream, " cells\n");
+}
+
+static void describe_axis(FILE *stream, char name, const AxisPlan *axis)
+{
+    for (int s = 0; s < axis->segment_count; s++) {
+        const Segment *segment = &axis->segments[s];
+        static const char *const clusters[] = {"both ends", "min", "max"};
+        say(stream, "  %c%c %.6g to %.6g in %" PRId64 " cell%s", s == 0 ? name : ' ',
+            s == 0 ? ':' : ' ', segment->from, segment->to, segment->cells, plural(segment->cells));
+        if (segment->stretch == 1)
+            say(stream, " of %.4g", (segment->to - segment->from) / (double)segment->cells);
+        else
+            say(stream, ", stretched %.4g times, finest at %s", segment->stretch,
+                clusters[segment->cluster]);
+        say(stream, "%s\n", axis->periodic ? ", periodic" : "");
+    }
+}
+
+static void describe_grid(FILE *stream, const GridPlan *plan)
+{
+    say(stream, "Grid: %dD %s, %.0f cells\n", plan->dimensions,
+        plan->axisymmetric ? "axisymmetric" : "Cartesian", planned_cells(plan));
+    for (int a = 0; a < plan->dimensions; a++)
+        describe_axis(stream, "xyz"[a], &plan -> axes[a]);
+}
+
+static void describe_formula(FILE *stream, const Formula *formula)
+{
+    if (formula && !formula_is_constant(formula))
+        say(stream, "%s", formula->text);
+    else
+        say(stream, "%.6g", formula ? formula->value : 0);
+}
+
+/* Prints "  key = formula", if there is one. */
+static void describe_key(FILE *stream, const char *key, const Formula *formula)
+{
+    if (!formula)
+        return;
+    say(stream, "  %s = ", key);
+    describe_formula(stream, formula);
+}
+
+static void describe_vector(FILE *stream, const char *key, const Formula *const *vector,
+                            int dimensions)
+{
+    if (!vector[0])
+        return;
+    say(stream, "  %s = [", key);
+    for (int a = 0; a < dimensions; a++) {
+        describe_formula(stream, vector[a]);
+        say(stream, a + 1 < dimensions ? ", " : "]");
+    }
+}
+
+static void describe_materials(FILE *stream, const Case *spec)
+{
+    say(stream, "Materials:%s\n", spec->material_count == 0 ? " none" : "");
+    for (int n = 0; n < spec->material_count; n++) {
+        const MaterialSpec *material = &spec->materials[n];
+        say(stream, "  %s (%s):", material->name, material->viscosity ? "fluid" : "solid");
+        describe_key(stream, "density", material->density);
+        describe_key(stream, "viscosity", material->viscosity);
+        describe_key(stream, "heat_capacity", material->heat_capacity);
+        describe_key(stream, "conductivity", material->conductivity);
+        describe_key(stream, "expansion", material->expansion);
+        describe_key(stream, "heat_source", material->heat_source);
+        say(stream, "\n");
+    }
+}
+
+static void describe_equations(FILE *stream, const Case *spec)
+{
+    const FlowSpec *flow = &spec->flow;
+    say(stream, "Equations:\n");
+    if (flow->kind != FLOW_NONE) {
+        say(stream, "  flow:%s%s", flow->kind == FLOW_SOLVED ? "  Navier-Stokes" : "",
+            flow->buoyant ? " with buoyancy" : "");
+        describe_vector(stream, "prescribed", flow->prescribed, spec->grid.dimensions);
+        describe_key(stream, "stream_function", flow->stream_function);
+        describe_vector(stream, "force", flow->force, spec->grid.dimensions);
+        say(stream, "\n");
+    }
+    for (int n = 0; n < spec->transported_count; n++) {
+        const TransportedSpec *field = &spec->transported[n];
+        say(stream, "  %s (%s):", field->name, field->is_heat ? "heat" : "scalar");
+        describe_key(stream, "initial", field->initial);
+        describe_key(stream, "diffusivity", field->diffusivity);
+        describe_key(stream, "source", field->source);
+        say(stream, "\n");
+    }
+}
+
+static void describe_motion(FILE *stream, const MotionCondition *motion, int dimensions)
+{
+    static const char *const keys[] = {[MOTION_UNSTATED] = "",
+                                       [MOTION_VELOCITY] = "velocity",
+                                       [MOTION_FLOW_RATE] = "flow_rate",
+                                       [MOTION_PRESSURE] = "pressure",
+                                       [MOTION_STRESS] = "stress"};
+    if (motion->kind == MOTION_STRESS && !motion->vector[0])
+        say(stream, "  slip");
+    describe_vector(stream, keys[motion->kind], motion->vector, dimensions);
+    describe_key(stream, keys[motion->kind], motion->amount);
+}
+
+static void describe_condition(FILE *stream, const char *field, const ScalarCondition *condition)
+{
+    static const char *const suffixes[] = {"", ".flux", ".transfer", ".ambient", ".inflow"};
+    const Formula *const formulas[] = {condition->value, condition->flux, condition->transfer,
+                                       condition->ambient, condition->inflow};
+    for (size_t n = 0; n < sizeof suffixes / sizeof *suffixes; n++)
+        describe_key(stream, path_format("%s%s", field, suffixes[n]).text, formulas[n]);
+}
+
+static void describe_side(FILE *stream, const Case *spec, int side)
+{
+    bool whole = false;
+    Path name = path_format("%c_%s", "xyz"[side_axis(side)], side_is_upper(side) ? "max" : "min");
+    for (int b = 0; b < spec->boundary_count; b++)
+        whole = whole || (spec->boundaries[b].side == side && !spec->boundaries[b].where);
+    if (spec->grid.axes[side_axis(side)].periodic)
+        say(stream, "  %s:  periodic\n", name.text);
+    else if (!whole)
+        say(stream, "  %s:  default\n", name.text);
+    for (int b = 0; b < spec->boundary_count; b++) {
+        const BoundarySpec *boundary = &spec->boundaries[b];
+        if (boundary->side != side)
+            continue;
+        say(stream, "  %s", name.text);
+        if (strcmp(boundary->name, name.text) != 0)
+            say(stream, " (%s)", boundary->name);
+        if (boundary->where)
+            say(stream, " where %s", boundary->where->text);
+        say(stream, ":");
+        describe_motion(stream, &boundary->motion, spec->grid.dimensions);
+        for (int n = 0; n < spec->transported_count; n++)
+            describe_condition(stream, spec->transported[n].name, &boundary->transported[n]);
+        say(stream, "\n");
+    }
+}
+
+static void describe_time(FILE *stream, const Case *spec)
+{
+    const TimeSpec *time = &spec->time;
+    if (time->steady)
+        say(stream, "Time: steady, to a tolerance of %.3g in at most %" PRId64 " iterations\n",
+            spec->solver.tolerance, spec->solver.max_iterations);
+    else if (time->step > 0)
+        say(stream, "Time: to %.6g in steps of %.6g\n", time->end, time->step);
+    else
+        say(stream, "Time: to %.6g in automatic steps\n", time->end);
+}
+
+void describe_case(FILE *stream, const Case *spec)
+{
+    say(stream, "%s\n", spec->title && spec->title[0] ? spec->title : spec->path);
+    describe_grid(stream, &spec->grid);
+    describe_materials(stream, spec);
+    describe_equations(stream, spec);
+    say(stream, "Boundaries (by default %sno diffusive flux):\n",
+        spec->flow.kind == FLOW_SOLVED ? "a no-slip wall with " : "");
+    for (int side = 0; side < 2 * spec->grid.dimensions; side++)
+        describe_side(stream, spec, side);
+    describe_time(stream, spec);
+}

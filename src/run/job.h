@@ -1,0 +1,78 @@
+/* A run in progress, shared by the files that carry it out. Functions on it are collective. */
+#pragma once
+
+#include "io/field_file.h"
+#include "io/folder.h"
+#include "io/table.h"
+#include "run/clock.h"
+#include "run/monitors.h"
+#include "run/run.h"
+#include "run/watch.h"
+
+typedef enum {
+    OUTCOME_RUNNING,
+    OUTCOME_FINISHED,
+    OUTCOME_CONVERGED,
+    OUTCOME_PAUSED,
+    OUTCOME_DIVERGED,
+    OUTCOME_NOT_CONVERGED,
+} Outcome;
+
+typedef enum {
+    PHASE_START_UP,
+    PHASE_SET_UP,
+    PHASE_SOLVING,
+    PHASE_MONITORS,
+    PHASE_FIELDS,
+    PHASE_CHECKPOINTS,
+    PHASES,
+} Phase;
+
+/* What a checkpoint must know of the run itself. Steps are -1 until there is one. */
+enum { MARK_ROW_STEP, MARK_FIELD_STEP, MARK_FIELD_FILES, MARK_CONVERGED, MARKS };
+
+typedef struct {
+    const Case *spec;
+    const Team *team;
+    const RunOptions *options;
+    const Console *console;
+    Error *error;
+    Arena arena;
+
+    Model *model;
+    Monitors *monitors;
+    FieldWriter *field_writer;
+    Clock clock;
+    double marks[MARKS];
+    Watch watch;
+    Outcome outcome;
+
+    bool resumed, newest_damaged;
+    int64_t first_step;        /* where this process took over */
+    int64_t checkpoint_step;   /* of a checkpoint of this very case, or -1 */
+    double checkpoint_elapsed; /* by the watch */
+
+    /* Of rank 0. An error in writing a row waits here until the ranks next confer. */
+    FolderLock lock;
+    StepTable monitor_table, residual_table;
+    double *row;
+    Error row_error;
+
+    Phase phase;
+    double phase_start, seconds[PHASES];
+} Job;
+
+/* Local. Charges the time since the last call to the phase that it began. */
+static inline void job_enter(Job *job, Phase phase)
+{
+    double now = wall_seconds();
+    job->seconds[job->phase] += now - job->phase_start;
+    job->phase = phase;
+    job->phase_start = now;
+}
+
+/* The clock of statistics and of the time series: the time, or the iterations of a steady run. */
+static inline double job_moment(const Job *job)
+{
+    return job->spec->time.steady ? (double)job->clock.step : job->clock.time;
+}

@@ -1,0 +1,130 @@
+#include "run/resume.h"
+
+#include "buran/version.h"
+#include "io/checkpoint.h"
+#include "io/xdmf.h"
+#include "run/summary.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+bool folder_is_free(const Job *job)
+{
+    const RunOptions *options = job->options;
+    if (job->team->rank == 0 && !options->resume && !options->overwrite &&
+        folder_holds_results(options->folder))
+        fail(job->error, STATUS_BAD_INPUT,
+             "%s: the folder holds results; continue them with --resume, replace them with "
+             "--overwrite, or choose another --out",
+             options->folder);
+    return team_agree(job->team, job->error);
+}
+
+static bool first_rank_says(const Job *job, bool answer)
+{
+    team_broadcast(job->team, 0, &answer, sizeof answer);
+    return answer;
+}
+
+static bool take_checkpoint(Job *job, const char *path, const CheckpointLabel *label)
+{
+    const Console *console = job->console;
+    const char *changes = case_changes(job->spec, label->case_text, &job->arena);
+    if (!team_allocated(job->team, &job->arena, job->error) || !changes)
+        return false;
+    job->resumed = true;
+    job->first_step = job->clock.step = label->step;
+    job->clock.time = label->time;
+    say(console->report, "Resuming from %s at step %" PRId64 "\n", path, label->step);
+    if (changes[0]) {
+        job->marks[MARK_CONVERGED] = false;
+        say(console->warnings, "warning: the case has changed since the checkpoint:\n%s%s", changes,
+            changes[strlen(changes) - 1] == '\n' ? "" : "\n");
+    } else {
+        job->checkpoint_step = label->step;
+    }
+    if (strcmp(label->build, buran_build()) != 0)
+        say(console->warnings,
+            "warning: the checkpoint is from another build (%s), so the last bits may differ from "
+            "those of an unbroken run\n",
+            label->build);
+    return model_resume(job->model, label->time, job->error);
+}
+
+static bool read_newest_checkpoint(Job *job)
+{
+    static const char *const names[] = {CHECKPOINT_FILE, PREVIOUS_FILE};
+    const char *folder = job->options->folder;
+    bool damaged = false;
+    for (size_t n = 0; n < sizeof names / sizeof *names; n++) {
+        Path path = path_join(folder, names[n]);
+        if (!first_rank_says(job, job->team->rank == 0 && file_exists(path.text)))
+            continue;
+        Error fault = {0};
+        Arena arena = {0};
+        CheckpointLabel label = {0};
+        bool sound = checkpoint_read(path.text, model_grid(job->model), model_state(job->model),
+                                     &label, &arena, &fault);
+        job->newest_damaged = damaged;
+        bool taken = sound && take_checkpoint(job, path.text, &label);
+        arena_free(&arena);
+        if (sound)
+            return taken;
+        if (fault.status == STATUS_BAD_INPUT)
+            return fail(job->error, fault.status, "%s", fault.message);
+        say(job->console->warnings, "warning: damaged checkpoint: %s\n", fault.message);
+        damaged = true;
+    }
+    return !damaged || fail(job->error, STATUS_BAD_INPUT,
+                            "%s: no checkpoint is sound, and nothing was changed; restore one from "
+                            "a copy, or start afresh with --overwrite or another --out",
+                            folder);
+}
+
+/* The summary is written last, and removed first, so it vouches for the rest. */
+static bool holds_finished_case(Job *job)
+{
+    const char *folder = job->options->folder;
+    if (job->newest_damaged || !summary_says_complete(folder))
+        return false;
+    const char *text = folder_read_case(folder, &job->arena);
+    const char *changes = text ? case_changes(job->spec, text, &job->arena) : NULL;
+    return changes && !changes[0];
+}
+
+bool resume_read(Job *job, bool *complete)
+{
+    bool first = job->team->rank == 0;
+    if (first)
+        folder_lock(&job->lock, job->options->folder, job->error);
+    if (!folder_is_free(job))
+        return false;
+    if (!job->options->resume)
+        return true;
+    if (!read_newest_checkpoint(job))
+        return false;
+    *complete = first_rank_says(job, first && holds_finished_case(job));
+    if (!job->resumed && !*complete)
+        say(job->console->report, "%s holds no checkpoint: starting afresh\n",
+            job->options->folder);
+    return true;
+}
+
+static bool rewind_to_checkpoint(const Job *job)
+{
+    const char *folder = job->options->folder;
+    int64_t kept = (int64_t)job->marks[MARK_FIELD_FILES];
+    /* Left in its place, the damaged one would become the previous, and push out the sound one. */
+    return folder_rewind(folder, kept, job->error) && xdmf_rewind(folder, kept, job->error) &&
+           (!job->newest_damaged || file_rename(path_join(folder, CHECKPOINT_FILE).text,
+                                                path_join(folder, DAMAGED_FILE).text, job->error));
+}
+
+bool resume_prepare_folder(Job *job)
+{
+    const RunOptions *options = job->options;
+    if (job->team->rank == 0 &&
+        (job->resumed ? rewind_to_checkpoint(job) : folder_clear(options->folder, job->error)))
+        folder_write_case(options->folder, job->spec, options->subcommand, job->error);
+    return team_agree(job->team, job->error);
+}

@@ -1,0 +1,73 @@
+#include "run/watch.h"
+
+#include "base/numbers.h"
+#include "run/console.h"
+
+#include <unistd.h>
+
+enum { LONGEST_STRIDE = 128 };
+
+static const double conference_seconds = 0.02, file_test_seconds = 0.2;
+
+void watch_start(Watch *watch)
+{
+    watch->stride = watch->countdown = 1;
+    watch->elapsed = team_max(watch->team, wall_seconds() - watch->started);
+}
+
+/* The file goes once it is seen, or the resumed run would stop too. */
+static bool stop_file_found(Watch *watch, double elapsed)
+{
+    if (watch->team->rank > 0 || elapsed < watch->next_file_test)
+        return false;
+    watch->next_file_test = elapsed + file_test_seconds;
+    if (!file_exists(watch->stop_file.text))
+        return false;
+    unlink(watch->stop_file.text);
+    return true;
+}
+
+static bool out_of_time(const Watch *watch)
+{
+    /* The launcher takes a second or two of its own, and a job script some more. */
+    double limit = watch->wall_limit, launcher = lesser(0.4 * limit, lesser(3 + 0.01 * limit, 60));
+    double needed = 2 * watch->stride * watch->step_seconds + watch->exit_seconds + launcher;
+    return limit > 0 && watch->elapsed + needed >= limit;
+}
+
+static void adapt_stride(Watch *watch, double elapsed)
+{
+    double step_seconds = (elapsed - watch->elapsed) / watch->stride;
+    double affordable = conference_seconds / greater(step_seconds, 1e-9);
+    watch->step_seconds = greater(step_seconds, 0.9 * watch->step_seconds);
+    watch->stride = (int)greater(1, lesser(affordable, lesser(2 * watch->stride, LONGEST_STRIDE)));
+    watch->countdown = watch->stride;
+    watch->elapsed = elapsed;
+}
+
+bool watch_step(Watch *watch, Error *error)
+{
+    if (--watch->countdown > 0)
+        return false;
+    enum { ELAPSED, SIGNALLED, STOPPED, FAILED, TOPICS };
+    double elapsed = wall_seconds() - watch->started;
+    const double own[TOPICS] = {elapsed, watch->signalled && *watch->signalled,
+                                stop_file_found(watch, elapsed), failed(error)};
+    Tally agreed[TOPICS];
+    for (int n = 0; n < TOPICS; n++) {
+        agreed[n] = tally_empty();
+        tally_peak(&agreed[n], &own[n], 1);
+    }
+    team_merge(watch->team, agreed, TOPICS);
+
+    adapt_stride(watch, agreed[ELAPSED].peak);
+    if (agreed[FAILED].peak > 0)
+        team_agree(watch->team, error);
+    if (agreed[SIGNALLED].peak > 0)
+        watch->pause_reason = "SIGUSR1";
+    else if (agreed[STOPPED].peak > 0)
+        watch->pause_reason = "the STOP file";
+    else if (out_of_time(watch))
+        watch->pause_reason = "--wall-limit";
+    return true;
+}
