@@ -1,0 +1,49 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds buran, and runs its unit and system tests.
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+source "$(dirname "$(readlink -f "$0")")/common.sh"
+
+usage() {
+    cat <<'END'
+Usage: scripts/test.sh [--long | --sanitize] [PYTEST_OPTION...]
+
+  --long      also run the system tests marked slow
+  --sanitize  run the unit tests, and the system tests marked quick, under the
+              address and undefined-behaviour sanitizers
+END
+}
+
+selection="not slow"
+options=()
+case ${1:-} in
+-h | --help)
+    usage
+    exit
+    ;;
+--long)
+    selection=""
+    shift
+    ;;
+--sanitize)
+    selection="quick and not slow"
+    build=$build-sanitize
+    options=(-DBURAN_SANITIZE=ON -DBURAN_NATIVE=OFF -DCMAKE_C_FLAGS_RELEASE=-O1)
+    # A failed allocation is an error that buran reports, and the tests provoke.
+    export ASAN_OPTIONS=allocator_may_return_null=1:detect_leaks=0
+    export UBSAN_OPTIONS=print_stacktrace=1
+    shift
+    ;;
+esac
+
+require "${build_packages[@]}" libcmocka-dev python3-pytest python3-numpy python3-h5py \
+    python3-paraview
+configure "$build" -DBURAN_TESTS=ON "${options[@]}"
+compile "$build"
+
+status=0
+build=$(cd "$build" && pwd)
+(cd "$build" && ctest --output-on-failure --no-tests=error) || status=1
+(cd "$root" && BURAN=$build/buran "$python" -m pytest -m "$selection" "$@") || status=1
+[ $status -eq 0 ] || die "some tests failed" 1
+echo "All tests passed."
