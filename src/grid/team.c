@@ -72,3 +72,12 @@ void team_broadcast(const Team *team, int root, void *data, size_t bytes)
         MPI_Bcast((char *)data + done, (int)part, MPI_BYTE, root, team->comm);
     }
 }
+
+void team_assemble(const Team *team, double *values, size_t count)
+{
+    const size_t most = (size_t)1 << 27;
+    for (size_t done = 0; team->size > 1 && done < count; done += most) {
+        size_t part = count - done < most ? count - done : most;
+        MPI_Allreduce(MPI_IN_PLACE, values + done, (int)part, MPI_UINT64_T, MPI_BOR, team->comm);
+    }
+}

@@ -30,3 +30,6 @@ void team_merge(const Team *team, Tally *tallies, int count);
 double team_max(const Team *team, double value);
 int64_t team_least(const Team *team, int64_t value);
 void team_broadcast(const Team *team, int root, void *data, size_t bytes);
+
+/* Completes on every rank an array whose elements are each set by one rank and +0 on the rest. */
+void team_assemble(const Team *team, double *values, size_t count);

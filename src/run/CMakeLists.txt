@@ -1,21 +1,21 @@
-add_custom_target(buran_commit
-  COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DOUTPUT=${CMAKE_CURRENT_BINARY_DIR}/commit.h
-    -P ${PROJECT_SOURCE_DIR}/cmake/Commit.cmake
-  BYPRODUCTS commit.h)
-add_dependencies(buran_core buran_commit)
-target_include_directories(buran_core PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
-
 target_sources(buran_core PRIVATE
   clock.c
   console.c
   describe.c
   march.c
   memory.c
+  monitor_crossing.c
+  monitor_frequency.c
+  monitor_gauge.c
+  monitor_site.c
+  monitor_statistic.c
+  monitors.c
+  ommit.c
+  profiles.c
   progress.c
   records.c
   resume.c
   run.c
   summary.c
   version.c
-  watch.c
-)
+  watch.c)

@@ -1,0 +1,100 @@
+#include "run/monitor_site.h"
+
+#include "base/numbers.h"
+
+#include <math.h>
+
+static bool share_a_condition(const Case *spec, const BoundarySpec *one, const BoundarySpec *other)
+{
+    for (int f = 0; f < spec->transported_count; f++)
+        if (one->transported[f].stated && other->transported[f].stated)
+            return true;
+    return one->motion.kind != MOTION_UNSTATED && other->motion.kind != MOTION_UNSTATED;
+}
+
+/* Sets `covered` to `mark` on the faces of a boundary entry. */
+static void mark_faces(const BoundarySpec *boundary, Fields *fields, double mark, double *covered,
+                       Arena *scratch)
+{
+    Lattice faces = lattice_of_side(fields->cells, boundary->side);
+    size_t count = box_size(faces.box);
+    Sampler *where = sampler_create(boundary->where, &faces, fields, scratch);
+    double *holds = arena_allocate(scratch, count, sizeof *holds);
+    if (scratch->exhausted)
+        return;
+    sampler_fill_packed(where, 0, holds);
+    for (size_t n = 0; n < count; n++)
+        if (!boundary->where || holds[n] != 0)
+            covered[n] = mark;
+}
+
+static const double *named_part(const Case *spec, int entry, Box side_box, Fields *fields,
+                                Arena *arena)
+{
+    const BoundarySpec *named = &spec->boundaries[entry];
+    double *covered = arena_allocate(arena, box_size(side_box), sizeof *covered);
+    if (!covered)
+        return NULL;
+    Arena scratch = {0};
+    mark_faces(named, fields, 1, covered, &scratch);
+    for (const BoundarySpec *later = named + 1; later < spec->boundaries + spec->boundary_count;
+         later++)
+        if (later->side == named->side && share_a_condition(spec, named, later))
+            mark_faces(later, fields, 0, covered, &scratch);
+    arena->exhausted |= scratch.exhausted;
+    arena_free(&scratch);
+    return covered;
+}
+
+void site_create(Site *site, const Case *spec, const Locus *locus, Fields *fields, Arena *arena)
+{
+    const Grid *cells = fields->cells;
+    *site = (Site){.lattice = locus->side == NO_SIDE ? lattice_of_nodes(cells)
+                                                     : lattice_of_side(cells, locus->side)};
+    site->side_box = site->lattice.box;
+    for (int a = 0; a < cells->block.dimensions; a++)
+        if (locus->fixed[a] && !site->lattice.fixed[a])
+            lattice_fix(&site->lattice, a, locus->at[a]);
+    if (locus->boundary != NO_BOUNDARY && box_size(site->lattice.box) > 0)
+        site->covered = named_part(spec, locus->boundary, site->side_box, fields, arena);
+}
+
+/* A point on the rim of a side goes with the face next to it. */
+static int within(Box box, int axis, int index)
+{
+    return lesser_int(greater_int(index, box.low[axis]), box.high[axis] - 1);
+}
+
+void site_blank(const Site *site, const Row *row, double blank, double *values)
+{
+    if (!site->covered)
+        return;
+    const Box box = site->side_box;
+    const int j = within(box, 1, row->cell[1]), k = within(box, 2, row->cell[2]);
+    for (int i = 0; i < row->n; i++)
+        if (site->covered[box_index(box, within(box, 0, row->cell[0] + i), j, k)] == 0)
+            values[i] = blank;
+}
+
+static double measure_along(const Lattice *lattice, int axis, int index)
+{
+    const Axis *along = &lattice->grid->axis[axis];
+    if (!lattice->fixed[axis])
+        return along->measure[index];
+    return along->radial ? 2 * M_PI * lattice->at[axis] : 1;
+}
+
+void site_measures(const Site *site, const Row *row, double *measures)
+{
+    const Lattice *lattice = &site->lattice;
+    const double section =
+        measure_along(lattice, 1, row->cell[1]) * measure_along(lattice, 2, row->cell[2]);
+    if (lattice->fixed[0]) {
+        measures[0] = section;
+        return;
+    }
+    const double *width = lattice->grid->axis[0].measure + row->cell[0];
+#pragma omp simd
+    for (int i = 0; i < row->n; i++)
+        measures[i] = width[i] * section;
+}

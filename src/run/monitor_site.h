@@ -1,0 +1,20 @@
+/* The points at which a monitor looks, on this rank: cell centres along the free axes. */
+#pragma once
+
+#include "case/case.h"
+#include "physics/sampler.h"
+
+typedef struct {
+    Lattice lattice;
+    Box side_box;
+    const double *covered; /* over side_box: nonzero on a named part; NULL for all the points */
+} Site;
+
+/* Local; exhausts the arena if memory runs out. */
+void site_create(Site *site, const Case *spec, const Locus *locus, Fields *fields, Arena *arena);
+
+/* Replaces by `blank` the values of a row at points outside a named part. */
+void site_blank(const Site *site, const Row *row, double blank, double *values);
+
+/* The volume, area or length that each point of a row stands for. */
+void site_measures(const Site *site, const Row *row, double *measures);
