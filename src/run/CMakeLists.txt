@@ -1,3 +1,10 @@
+add_custom_target(buran_commit
+  COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DOUTPUT=${CMAKE_CURRENT_BINARY_DIR}/commit.h
+    -P ${PROJECT_SOURCE_DIR}/cmake/Commit.cmake
+  BYPRODUCTS commit.h)
+add_dependencies(buran_core buran_commit)
+target_include_directories(buran_core PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+
 target_sources(buran_core PRIVATE
   clock.c
   console.c
@@ -10,7 +17,6 @@ target_sources(buran_core PRIVATE
   monitor_site.c
   monitor_statistic.c
   monitors.c
-  ommit.c
   profiles.c
   progress.c
   records.c
@@ -18,4 +24,5 @@ target_sources(buran_core PRIVATE
   run.c
   summary.c
   version.c
-  watch.c)
+  watch.c
+)
