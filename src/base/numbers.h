@@ -3,6 +3,15 @@
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
+/* The floats in the widest vector. Arrays are padded so that a loop may read a whole last vector
+ * and need no scalar remainder. */
+enum { LANES = 16 };
+
+ALWAYS_INLINE int whole_vectors(int count)
+{
+    return (count + LANES - 1) & -LANES;
+}
+
 ALWAYS_INLINE double lesser(double a, double b)
 {
     return a < b ? a : b;

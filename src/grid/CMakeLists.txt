@@ -1,1 +1,13 @@
-target_sources(buran_core PRIVATE axis.c block.c grid.c halo.c partition.c relay.c state.c sum.c sweep.c team.c vector.c)
+target_sources(buran_core PRIVATE
+  axis.c
+  block.c
+  gather.c
+  grid.c
+  halo.c
+  partition.c
+  relay.c
+  state.c
+  sum.c
+  sweep.c
+  team.c
+  vector.c)

@@ -1,5 +1,7 @@
 #include "grid/axis.h"
 
+#include "base/numbers.h"
+
 #include <math.h>
 
 int64_t axis_plan_cells(const AxisPlan *plan)
@@ -83,7 +85,7 @@ bool axis_build(Axis *axis, const AxisPoints *points, Arena *arena)
     enum { FACE, NODE, WIDTH, INVERSE_GAP, MEASURE, INVERSE_MEASURE, GIRTH, OPENING, ARRAYS };
     double *array[ARRAYS];
     for (int n = 0; n < ARRAYS; n++) {
-        array[n] = arena_allocate(arena, (size_t)(points->cells + 2 * (int64_t)AXIS_MARGIN + 1),
+        array[n] = arena_allocate(arena, (size_t)(points->cells + 2 * (int64_t)AXIS_MARGIN + LANES),
                                   sizeof(double));
         if (!array[n])
             return false;

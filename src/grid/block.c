@@ -1,5 +1,7 @@
 #include "grid/block.h"
 
+#include "base/numbers.h"
+
 enum { LINE = 8 /* doubles in a cache line */, ALIASING_PERIOD = 128 };
 
 /* Strides near a large power of two would put a stencil's rows in one cache set. */
@@ -21,7 +23,7 @@ void block_lay_out(Block *block)
             block->origin += GHOSTS * extent;
         extent = padded(extent * (block->n[a] + 2 * GHOSTS + 1));
     }
-    block->size = (size_t)(extent + LINE);
+    block->size = (size_t)(extent + LINE + LANES);
 }
 
 double *block_field(const Block *block, Arena *arena)

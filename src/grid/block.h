@@ -40,6 +40,7 @@ typedef struct {
     ptrdiff_t stride[AXES];       /* 0 along an unused axis, so that differences along it vanish */
     ptrdiff_t origin;             /* elements before cell (0, 0, 0) */
     size_t size;                  /* elements in a field, ghosts and padding included */
+    size_t threaded_cells;        /* sweeps of fewer cells use one thread; 0 for the usual limit */
 } Block;
 
 /* Sets stride, origin and size from n: GHOSTS layers all round, one more above for the last face,

@@ -69,6 +69,12 @@ double grid_side_distance(const Grid *grid, int side)
     return side_is_upper(side) ? axis->to - node[grid->block.cells[a] - 1] : node[0] - axis->from;
 }
 
+double grid_side_girth(const Grid *grid, int side)
+{
+    int a = side_axis(side);
+    return grid->axis[a].girth[side_is_upper(side) * grid->block.cells[a] - grid->block.first[a]];
+}
+
 double grid_total_volume(const Grid *grid)
 {
     double volume = 1;

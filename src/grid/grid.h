@@ -61,6 +61,9 @@ static inline double grid_side_area(const Grid *grid, int side, const int cell[A
 /* From a boundary to the nodes next to it. Every rank knows it. */
 double grid_side_distance(const Grid *grid, int side);
 
+/* The girth of a boundary, which is 0 on the axis of symmetry. Every rank knows it. */
+double grid_side_girth(const Grid *grid, int side);
+
 double grid_total_volume(const Grid *grid);
 double grid_longest_extent(const Grid *grid);
 double grid_narrowest_width(const Grid *grid, int axis);

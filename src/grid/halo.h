@@ -14,8 +14,8 @@ typedef struct {
 /* Local; NULL if memory ran out. The block must outlive the plan. */
 Halo *halo_create(const Block *block, HaloShape shape, Arena *arena);
 
-/* Collective among neighbours, from outside parallel regions. A plan carries one field at a time,
- * whose outer layers must not change between the start and the finish. */
+/* Collective among neighbours, from outside parallel regions. A plan carries one field at a time.
+ * The ghosts receive the values that the field had at the start. */
 void halo_start(Halo *halo, void *field);
 void halo_finish(Halo *halo);
 void halo_exchange(Halo *halo, void *field);

@@ -46,7 +46,8 @@ void sweep_box_tallied(const Block *block, Box box, RowKernel *kernel, const voi
                        Tally *tallies, int count)
 {
     const Work work = {block, kernel, context};
-    if (box_size(box) < THREADED_CELLS || omp_get_max_threads() == 1) {
+    size_t least = block->threaded_cells ? block->threaded_cells : THREADED_CELLS;
+    if (box_size(box) < least || omp_get_max_threads() == 1) {
         sweep_alone(&work, box, tallies);
         return;
     }

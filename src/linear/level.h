@@ -1,0 +1,111 @@
+/* One grid of the multigrid hierarchy, in single precision.
+ *
+ * Its operator has the form of operator.h, divided by a scale that brings it near 1. A boundary
+ * is a link to a ghost that stays zero, and a held node has a huge one. */
+#pragma once
+
+#include "base/numbers.h"
+#include "grid/gather.h"
+#include "grid/sweep.h"
+#include "linear/operator.h"
+
+typedef enum {
+    FORM_SEPARABLE, /* constant coefficients: products of one array an axis */
+    FORM_STORED,    /* arrays of links and sinks */
+    FORM_CARRIED,   /* and of fluxes */
+} Form;
+
+/* Coarse cells along x that have the same number of children. */
+typedef struct {
+    int coarse, fine, count, children;
+} Run;
+
+/* How the cells along one axis merge, in local indices. A coarse cell lies on the rank of its
+ * first child, so its second may be a ghost, and the parent of the first fine cell may be one. */
+typedef struct {
+    int *child;      /* the first of each coarse cell, and of the one after the last */
+    int *parent;     /* of each fine cell */
+    float *thinning; /* at each lower coarse face, the fine gap over the coarse one */
+} Merger;
+
+typedef struct Level {
+    Grid grid; /* with a layout of its own, for floats */
+    Shares shares;
+    Form form;
+    Halo *halo, *corners;
+    float *x, *b, *residual;
+
+    /* Separable: a link is its axis's conductance times the measures of the two others. */
+    float *conductance[AXES], *measure[AXES];
+    float capacity;
+    double stiffness; /* the largest sum of a cell's links, per unit conductivity and volume */
+
+    /* Stored. */
+    float *link[AXES], *flux[AXES], *sink;
+
+    float relaxation;
+    bool bottom; /* for the present operator, no coarser level is needed */
+
+    /* The next level has either merged cells, or the same cells on fewer ranks. */
+    struct Level *next;
+    Merger merger[AXES];
+    Run *runs;
+    int run_count;
+    bool straddled; /* some coarse cell has children on two ranks */
+    Gather *gather;
+} Level;
+
+/* The link that holds a node at zero, against scaled coefficients below 2^SCALE_STEP. */
+#define HOLDING_LINK 0x1p40
+enum { SCALE_STEP = 16 };
+
+static inline bool level_is_idle(const Level *level)
+{
+    return level->grid.block.n[0] == 0;
+}
+
+/* Along a periodic axis of one cell, a face links the cell to itself and does nothing. */
+static inline bool level_is_loop(const Level *level, int axis)
+{
+    return level->grid.block.periodic[axis] && level->grid.block.cells[axis] == 1;
+}
+
+/* The index in a level's fields of a row that came from a sweep over any block of its cells. */
+static inline ptrdiff_t level_index(const Level *level, const Row *row)
+{
+    return block_index(&level->grid.block, row->cell[0], row->cell[1], row->cell[2]);
+}
+
+/* hierarchy.c. Both are local, and give NULL if memory ran out. The finest level has no x or b. */
+Level *hierarchy_create(const Grid *grid, Form form, Arena *arena);
+float *level_field(const Level *level, Arena *arena);
+
+/* separable.c */
+double separable_stiffness(const Grid *grid);
+double separable_magnitude(const Level *finest, const Operator *op);
+void separable_fill(Level *level, const Operator *op, double scale);
+
+/* stored.c. Collective: fills the finest level, and tells the largest unscaled coefficient and
+ * whether anything fixes the level of x. */
+double stored_fill(Level *finest, const Operator *op, double scale, bool *anchored);
+
+/* coarsen.c. Fills the ghosts of stored coefficients; fills the next level's from them. */
+void coarsen_share(const Level *level);
+void coarsen(const Level *level);
+
+/* smoother.c. Colours are 0 and 1. The first function takes x as zero. */
+void smoother_begin(const Level *level);
+void smoother_relax(const Level *level, int colour);
+void smoother_residual(const Level *level);
+
+/* Writes the diagonal of a row, and of the rest of its last vector. */
+void smoother_diagonal(const Level *level, const Row *row, float *diagonal);
+
+/* transfer.c. The next level's b from the residual; the next level's x added to this one's. */
+void transfer_down(const Level *level);
+void transfer_up(const Level *level);
+
+/* Sums a field, or its magnitudes, over the children of a row of the next level. With an axis for
+ * `faces`, the sum is over the fine faces that make up each lower face; else give CELL_CENTRED. */
+void transfer_sum(const Level *level, const float *field, int faces, bool magnitudes,
+                  const Row *coarse, float *sums);

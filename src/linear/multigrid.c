@@ -1,0 +1,151 @@
+#include "linear/multigrid.h"
+
+#include <math.h>
+
+enum { SWEEPS = 2 };
+
+/* Where no cell's links outweigh its sink by more than this, relaxation alone does the work. */
+static const double LOOSE_COUPLING = 3;
+
+static Form form_of(const Operator *op)
+{
+    bool varies = op->link[0] || op->sink;
+    for (int side = 0; side < SIDES; side++)
+        varies |= op->transfer_at[side] || op->held_at[side];
+    return op->flux[0] ? FORM_CARRIED : varies ? FORM_STORED : FORM_SEPARABLE;
+}
+
+bool multigrid_create(Multigrid *multigrid, const Operator *op, Arena *arena)
+{
+    Level *finest = hierarchy_create(op->grid, form_of(op), arena);
+    if (!finest)
+        return false;
+    finest->x = level_field(finest, arena);
+    finest->b = level_field(finest, arena);
+    *multigrid = (Multigrid){.finest = finest, .scale = 1};
+    return !arena->exhausted;
+}
+
+/* The steps are coarse, so that the last operator's scale nearly always suits the next. */
+static double scale_for(double magnitude)
+{
+    if (!isnormal(magnitude))
+        return 1;
+    return ldexp(1, SCALE_STEP * (int)floor((double)ilogb(magnitude) / SCALE_STEP));
+}
+
+/* `coupling` is the largest ratio of a cell's links to its sink. */
+static void plan_level(Level *level, double coupling)
+{
+    level->bottom = !level->next || coupling <= LOOSE_COUPLING;
+    bool plain = level->form == FORM_CARRIED || !level->next;
+    double excess = plain ? 0 : 0.06 * level->grid.block.dimensions;
+    double jacobi = 1 - 1 / (1 + coupling);
+    level->relaxation = (float)(1 + excess * jacobi * jacobi);
+}
+
+static void update_separable(Multigrid *multigrid, const Operator *op)
+{
+    multigrid->scale = scale_for(separable_magnitude(multigrid->finest, op));
+    multigrid->singular = op->capacity == 0;
+    for (int side = 0; side < SIDES; side++)
+        if (block_has_side(&op->grid->block, side) &&
+            (op->held[side] || op->transfer[side] * grid_side_girth(op->grid, side) != 0))
+            multigrid->singular = false;
+    for (Level *level = multigrid->finest;; level = level->next) {
+        separable_fill(level, op, multigrid->scale);
+        plan_level(level, op->capacity > 0 ? op->conductivity * level->stiffness / op->capacity
+                                           : INFINITY);
+        if (level->bottom)
+            return;
+    }
+}
+
+enum { COUPLING, HOLES, SURVEY_TALLIES };
+
+static void survey_row(const void *context, const Row *row)
+{
+    const Level *level = context;
+    const float *sink = level->sink + row->at;
+    _Alignas(64) float diagonal[ROW_MAX];
+    smoother_diagonal(level, row, diagonal);
+    float coupling = 0;
+    int holes = 0;
+    const int count = row->n, n = whole_vectors(count);
+#pragma omp simd reduction(max : coupling) reduction(| : holes)
+    for (int i = 0; i < n; i++) {
+        /* A held node needs no coarse level, however small its sink. */
+        float ratio = (diagonal[i] - sink[i]) / fabsf(sink[i]);
+        ratio = (i < count) & (diagonal[i] < (float)HOLDING_LINK / 256) & (ratio > 0) ? ratio : 0;
+        coupling = ratio > coupling ? ratio : coupling;
+        holes |= (i < count) & (diagonal[i] == 0);
+    }
+    row->tallies[COUPLING].peak = greater(row->tallies[COUPLING].peak, coupling);
+    row->tallies[HOLES].peak = greater(row->tallies[HOLES].peak, holes);
+}
+
+static void update_stored(Multigrid *multigrid, const Operator *op)
+{
+    Level *finest = multigrid->finest;
+    bool anchored;
+    double scale = scale_for(stored_fill(finest, op, multigrid->scale, &anchored));
+    if (scale != multigrid->scale)
+        stored_fill(finest, op, scale, &anchored);
+    multigrid->scale = scale;
+
+    bool sinks = op->sink || op->capacity != 0;
+    for (Level *level = finest;; level = level->next) {
+        Tally survey[SURVEY_TALLIES] = {[COUPLING].peak = INFINITY};
+        if (!level->gather) {
+            coarsen_share(level);
+            if (level == finest || sinks)
+                sweep_reduce(&level->grid.block, survey_row, level, survey, SURVEY_TALLIES);
+        }
+        if (level == finest)
+            multigrid->has_holes = survey[HOLES].peak > 0;
+        plan_level(level, survey[COUPLING].peak);
+        if (level->bottom)
+            break;
+        coarsen(level);
+    }
+    /* A cell that only sends flux is a hole, and its zero fixes the level downstream. */
+    multigrid->singular = !anchored && !(multigrid->has_holes && op->flux[0]);
+}
+
+void multigrid_update(Multigrid *multigrid, const Operator *op)
+{
+    if (multigrid->finest->form == FORM_SEPARABLE)
+        update_separable(multigrid, op);
+    else
+        update_stored(multigrid, op);
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion) */
+static void cycle(const Level *level)
+{
+    if (level_is_idle(level))
+        return;
+    if (level->gather && !level->bottom) {
+        gather_collect(level->gather, level->b, level->next->b);
+        cycle(level->next);
+        gather_spread(level->gather, level->next->x, level->x);
+        return;
+    }
+    smoother_begin(level);
+    if (!level->next)
+        return;
+    for (int pass = 1; pass < 2 * SWEEPS; pass++)
+        smoother_relax(level, pass % 2);
+    if (!level->bottom) {
+        transfer_down(level);
+        cycle(level->next);
+        transfer_up(level);
+    }
+    for (int pass = 0; pass < 2 * SWEEPS; pass++)
+        smoother_relax(level, pass % 2);
+}
+
+void multigrid_cycle(const Multigrid *multigrid)
+{
+    cycle(multigrid->finest);
+}

@@ -1,0 +1,17 @@
+/* A V-cycle in single precision, to precondition a Krylov method. All functions are collective. */
+#pragma once
+
+#include "linear/level.h"
+
+typedef struct {
+    Level *finest; /* its b is the cycle's input, and its x the output */
+    double scale;  /* the cycle roughly inverts A/scale */
+    bool singular;
+    bool has_holes; /* cells whose equations are empty */
+} Multigrid;
+
+/* Local; false if memory ran out. */
+bool multigrid_create(Multigrid *multigrid, const Operator *op, Arena *arena);
+
+void multigrid_update(Multigrid *multigrid, const Operator *op);
+void multigrid_cycle(const Multigrid *multigrid);
