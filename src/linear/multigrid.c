@@ -141,7 +141,7 @@ static void cycle(const Level *level)
         cycle(level->next);
         transfer_up(level);
     }
-    for (int pass = 0; pass < 2 * SWEEPS; pass++)
+    for (int pass = 2 * SWEEPS - 1; pass >= 0; pass--)
         smoother_relax(level, pass % 2);
 }
 
