@@ -1,0 +1,58 @@
+"""Small cases for the tests of the command line, the clock and the result files."""
+
+# Insulated, with a uniform source: T = t everywhere, whatever the scheme and the step.
+WARMING = """
+    title: Uniform warming
+    parameters: {n: 9}
+    grid:
+      x: {from: 0, to: 2, cells: n}
+      y: {from: 0, to: 1, cells: 7}
+    materials: {solid: {conductivity: 0.01}}
+    heat: {initial: 0, source: 1}
+    time: {end: 1, step: 0.1}
+    monitors:
+      mean: {mean: T}
+    expect:
+      mean: {value: 1, within: 1e-6, source: heat balance}
+"""
+
+# Has every kind of history: earlier levels, an automatic step, statistics and a time series.
+STIRRED = """
+    parameters: {n: 13}
+    grid:
+      x: {from: 0, to: 1, cells: n, stretch: 2}
+      y: {from: 0, to: 1, cells: 11}
+    materials: {fluid: {viscosity: 0.02, conductivity: 0.02}}
+    flow: {initial: [0, 0]}
+    heat: {initial: x}
+    boundaries:
+      y_max: {velocity: [cos(3*t), 0], T: t}
+    time: {end: 1}
+    monitors:
+      probe: {value: u, at: [0.4, 0.8]}
+      average: {formula: probe, statistic: mean}
+    profiles:
+      centre: {from: [0.5, 0], to: [0.5, 1], points: 5}
+    output: {every: 0.25, monitors_every: 4}
+"""
+
+CAVITY = """
+    grid:
+      x: {from: 0, to: 1, cells: 13}
+      y: {from: 0, to: 1, cells: 11}
+    materials: {fluid: {viscosity: 0.01}}
+    flow: {initial: [0, 0]}
+    boundaries:
+      y_max: {velocity: [1, 0]}
+    time: steady
+    monitors:
+      probe: {value: u, at: [0.4, 0.8]}
+"""
+
+ENDLESS = ("--set", "time.end=1e9")
+
+
+def contents(folder):
+    """Every file under a folder, with its bytes and the time that it was last written."""
+    return {str(path.relative_to(folder)): (path.read_bytes(), path.stat().st_mtime_ns)
+            for path in folder.rglob("*") if path.is_file()}
