@@ -1,1 +1,12 @@
-target_sources(buran_core PRIVATE arena.c error.c)
+target_sources(buran_core PRIVATE
+  arena.c
+  csv.c
+  error.c
+  formula.c
+  formula_functions.c
+  formula_names.c
+  formula_syntax.c
+  spelling.c
+  table.c
+  text.c
+)

@@ -1,0 +1,77 @@
+#include "case/sections.h"
+
+#include <stdlib.h>
+
+enum { CASE_MAX_BYTES = 1 << 20 };
+
+Words section_names = {"title",      "parameters", "tables",   "grid",       "materials",
+                       "flow",       "heat",       "scalars",  "boundaries", "time",
+                       "solver",     "monitors",   "profiles", "output",     "stop",
+                       "checkpoint", "expect",     NULL};
+
+static void read_top_level(Reader *reader)
+{
+    if (reader->root->kind != NODE_MAP) {
+        refuse(reader, reader->root, "%s; a case has sections such as 'grid:', 'heat:' and 'time:'",
+               reader->root->kind == NODE_EMPTY ? "the file is empty" : "this is not a case file");
+        return;
+    }
+    read_keys(reader, reader->root, (Keys){.known = section_names, .later = WORDS("regions")});
+    const Node *title = node_find(reader->root, "title");
+    reader->spec->title = title && title->kind != NODE_EMPTY ? read_text(reader, title, "") : "";
+}
+
+static void read_sections(Reader *reader)
+{
+    static void (*const steps[])(Reader *) = {
+        read_top_level,      outline_grid,     outline_time,     outline_flow,    declare_built_ins,
+        declare_transported, read_definitions, read_grid,        read_time,       read_solver,
+        read_materials,      read_flow,        read_transported, read_boundaries, read_output,
+        read_profiles,       read_checkpoint,  read_monitors,    read_stop,       read_expectations,
+    };
+    for (size_t n = 0; n < sizeof steps / sizeof *steps && reading(reader); n++)
+        steps[n](reader);
+}
+
+static void read_case(Reader *reader, const char *const *overrides, int override_count)
+{
+    Case *spec = reader->spec;
+    const char *text = read_shared_file(reader, spec->path, CASE_MAX_BYTES, (Origin){0});
+    if (text)
+        reader->root = tree_parse(text, spec->path, true, reader->arena, reader->error);
+    for (int n = 0; n < override_count && reading(reader) && reader->root->kind == NODE_MAP; n++)
+        apply_override(reader, overrides[n]);
+    read_sections(reader);
+    if (reading(reader) && !(spec->text = tree_write(reader->root, reader->arena)))
+        reader->arena->exhausted = true;
+}
+
+Case *case_load(const Team *team, const char *path, const char *const *overrides,
+                int override_count, Error *error)
+{
+    Case spec = {0}, *loaded = arena_allocate(&spec.arena, 1, sizeof spec);
+    spec.path = arena_format(&spec.arena, "%s", path);
+    Reader reader = {.spec = &spec, .arena = &spec.arena, .error = error, .team = team};
+    read_case(&reader, overrides, override_count);
+    if (!reader_agree(&reader) || !loaded) {
+        arena_free(&spec.arena);
+        return NULL;
+    }
+    *loaded = spec;
+    return loaded;
+}
+
+void case_free(Case *spec)
+{
+    if (spec)
+        arena_free(&spec->arena);
+}
+
+const char *case_changes(const Case *spec, const char *earlier_text, Arena *arena)
+{
+    Error error = {0};
+    const Node *before = tree_parse(earlier_text, "", false, arena, &error);
+    const Node *after = tree_parse(spec->text, "", false, arena, &error);
+    const char *changes = before && after ? tree_changes(before, after, arena) : NULL;
+    return changes ? changes : "the earlier case could not be compared with this one\n";
+}

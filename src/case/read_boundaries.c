@@ -1,0 +1,146 @@
+#include "case/sections.h"
+
+#include <string.h>
+
+#define MOTION_KEYS "velocity", "flow_rate", "pressure", "stress", "slip"
+
+Words boundary_keys = {MOTION_KEYS, "side", "where", NULL};
+
+static void read_scalar_condition(Reader *reader, Node *node, ScalarCondition *condition)
+{
+    const unsigned of = OF_PLACE_AND_TIME;
+    condition->stated = node != NULL;
+    if (!node || node->kind != NODE_MAP) {
+        condition->value = read_formula(reader, node, of);
+        return;
+    }
+    Keys keys = {.known = WORDS("value", "flux", "transfer", "ambient", "inflow"),
+                 .later = WORDS("emissivity")};
+    if (!read_keys(reader, node, keys))
+        return;
+    if (node->count == 0)
+        refuse(reader, node,
+               "no condition is stated; give a value, or {flux: 0} for an insulated wall");
+    if (node_find(node, "value"))
+        forbid(reader, node, keys.known + 1, "cannot go with a fixed 'value'; keep one of them");
+    if (node_find(node, "transfer"))
+        require(reader, node, "ambient", "20");
+    if (node_find(node, "ambient"))
+        require(reader, node, "transfer", "10");
+    if (!has_flow(reader))
+        forbid(reader, node, WORDS("inflow"), "needs a flow; add one, or give a plain value");
+    condition->value = read_formula(reader, node_find(node, "value"), of);
+    condition->flux = read_formula(reader, node_find(node, "flux"), of);
+    condition->transfer = read_formula(reader, node_find(node, "transfer"), of);
+    condition->ambient = read_formula(reader, node_find(node, "ambient"), of);
+    condition->inflow = read_formula(reader, node_find(node, "inflow"), of);
+    check_sign(reader, condition->transfer, true);
+}
+
+static void read_stress(Reader *reader, const Node *node, int side, MotionCondition *motion)
+{
+    motion->kind = MOTION_STRESS;
+    read_formulas(reader, node, OF_PLACE_AND_TIME, motion->vector);
+    const Formula *normal = motion->vector[side_axis(side)];
+    if (normal && (!formula_is_constant(normal) || normal->value != 0))
+        fail_at(reader->error, normal->origin,
+                "a stress acts along the boundary; make its %s component 0, or use 'pressure'",
+                axis_names[side_axis(side)]);
+}
+
+static void read_motion(Reader *reader, const Node *entry, int side, MotionCondition *motion)
+{
+    if (!solves_flow(reader))
+        forbid(reader, entry, WORDS(MOTION_KEYS),
+               has_flow(reader)
+                   ? "needs a solved flow, but the velocity is given everywhere; remove it"
+                   : "needs a solved flow; add a flow section, or remove it");
+    Node *slip = node_find(entry, "slip");
+    bool slips = read_flag(reader, slip, false);
+    const Node *node =
+        one_of(reader, entry,
+               slips ? WORDS(MOTION_KEYS) : WORDS("velocity", "flow_rate", "pressure", "stress"));
+    if (slips) {
+        motion->kind = MOTION_STRESS;
+    } else if (!node) {
+        motion->kind = slip ? MOTION_VELOCITY : MOTION_UNSTATED;
+        for (int a = 0; slip && a < dimensions(reader); a++)
+            motion->vector[a] = read_formula_or(reader, NULL, OF_NOTHING, 0);
+    } else if (strcmp(node->key, "velocity") == 0) {
+        motion->kind = MOTION_VELOCITY;
+        read_formulas(reader, node, OF_PLACE_AND_TIME, motion->vector);
+    } else if (strcmp(node->key, "flow_rate") == 0) {
+        motion->kind = MOTION_FLOW_RATE;
+        motion->amount = read_formula(reader, node, OF_TIME);
+    } else if (strcmp(node->key, "pressure") == 0) {
+        motion->kind = MOTION_PRESSURE;
+        motion->amount = read_formula(reader, node, OF_PLACE_AND_TIME);
+    } else {
+        read_stress(reader, node, side, motion);
+    }
+}
+
+static int read_side(Reader *reader, Node *entry)
+{
+    Node *stated = node_find(entry, "side");
+    int named = find_word(side_names, entry->key);
+    int side = read_keyword(reader, stated, (Keys){.known = side_names}, named);
+    if (named >= 0) {
+        if (node_find_any_case(entry->parent, entry->key) != entry)
+            refuse_key(reader, entry,
+                       "the key is repeated, as letter case does not count; keep one of them");
+        entry->key = side_names[named];
+        if (side != named)
+            refuse(reader, stated,
+                   "the entry is named after another side; give it a name of its own");
+    } else if (!stated) {
+        Spelling spelling = {.word = entry->key};
+        for (int s = 0; s < 2 * dimensions(reader); s++)
+            spelling_offer(&spelling, side_names[s]);
+        refuse_key(reader, entry, "'%s' is not a side, and has no key 'side' to place it; %s",
+                   entry->key, spelling_advice(&spelling, ""));
+    }
+    if (reading(reader))
+        check_side(reader, stated ? stated : entry, side, "remove the entry, or 'periodic'");
+    return side;
+}
+
+static void read_boundary(Reader *reader, Node *entry, Words fields, BoundarySpec *boundary)
+{
+    const Case *spec = reader->spec;
+    const Node *temperature = node_find(entry, "T");
+    if (temperature && !find_field(reader, "T"))
+        refuse_key(reader, temperature,
+                   "T is not solved; add a heat section, or remove the condition");
+    if (!check_label(reader, entry) ||
+        !read_keys(reader, entry, (Keys){.known = boundary_keys, .names = fields}))
+        return;
+    boundary->side = read_side(reader, entry);
+    boundary->name = entry->key;
+    boundary->origin = origin_of(reader, entry);
+    ScalarCondition *conditions =
+        arena_allocate(reader->arena, (size_t)spec->transported_count, sizeof *conditions);
+    boundary->transported = conditions;
+    if (!reading(reader))
+        return;
+    boundary->where = read_formula(reader, node_find(entry, "where"), OF_SPACE);
+    read_motion(reader, entry, boundary->side, &boundary->motion);
+    for (int n = 0; n < spec->transported_count; n++)
+        read_scalar_condition(reader, node_find(entry, fields[n]), &conditions[n]);
+}
+
+void read_boundaries(Reader *reader)
+{
+    Case *spec = reader->spec;
+    const Node *section = node_find(reader->root, "boundaries");
+    BoundarySpec *boundaries = read_entries(reader, section, sizeof *boundaries);
+    const char **fields =
+        arena_allocate(reader->arena, (size_t)spec->transported_count + 1, sizeof *fields);
+    if (!boundaries || !fields)
+        return;
+    for (int n = 0; n < spec->transported_count; n++)
+        fields[n] = spec->transported[n].name;
+    spec->boundaries = boundaries;
+    FOR_CHILDREN (entry, section)
+        read_boundary(reader, entry, fields, &boundaries[spec->boundary_count++]);
+}

@@ -1,0 +1,157 @@
+/* What is solved: flow, heat and scalars. */
+#include "case/sections.h"
+
+#include <string.h>
+
+enum { MAX_SCALARS = 1000 };
+
+static Convection read_convection(Reader *reader, const Node *section, Convection otherwise)
+{
+    Keys schemes = {
+        .known = WORDS("central", "upwind", "linear_upwind", "quick", "smart", "minmod", "superbee",
+                       "van_leer"),
+        .later = WORDS("z_minmod", "z_superbee", "z_van_leer", "z_root", "cabaret", "bicompact")};
+    return read_keyword(reader, node_find(section, "convection"), schemes, (int)otherwise);
+}
+
+void outline_flow(Reader *reader)
+{
+    Node *node = node_find(reader->root, "flow");
+    Keys keys = {.known = WORDS("initial", "force", "gravity", "reference_temperature",
+                                "convection", "prescribed", "stream_function"),
+                 .later = WORDS("turbulence", "sound_speed")};
+    if (!read_keys(reader, node, keys))
+        return;
+    FlowSpec *flow = &reader->spec->flow;
+    flow->origin = origin_of(reader, node);
+    const Node *given = one_of(reader, node, WORDS("prescribed", "stream_function"));
+    if (!given) {
+        flow->kind = FLOW_SOLVED;
+        return;
+    }
+    flow->kind = strcmp(given->key, "prescribed") == 0 ? FLOW_PRESCRIBED : FLOW_STREAM_FUNCTION;
+    forbid(reader, node, WORDS("initial", "force", "gravity", "reference_temperature"),
+           "belongs to a solved flow, but this velocity is given; remove one or the other");
+    forbid(reader, node, WORDS("convection"),
+           "here is for a solved flow, but this velocity is given; move it to heat or a scalar");
+    if (flow->kind == FLOW_STREAM_FUNCTION && dimensions(reader) != 2)
+        refuse_key(reader, given, "a stream function needs a 2D grid; use 'prescribed'");
+}
+
+static void read_buoyancy(Reader *reader, const Node *node, FlowSpec *flow)
+{
+    const Node *gravity = node_find(node, "gravity"), *components[AXES] = {0};
+    if (!gravity) {
+        forbid(reader, node, WORDS("reference_temperature"),
+               "acts only through buoyancy; add 'gravity', or remove it");
+        return;
+    }
+    if (!solves_heat(reader))
+        refuse_key(reader, gravity,
+                   "gravity acts through the temperature, which is not solved; add "
+                   "a heat section, or use 'force'");
+    else if (!reader->spec->materials[0].expansion)
+        refuse_key(reader, gravity,
+                   "gravity acts through thermal expansion; give the material an 'expansion'");
+    flow->buoyant = read_components(reader, gravity, components);
+    for (int a = 0; a < AXES; a++)
+        flow->gravity[a] = read_number(reader, components[a], 0);
+    flow->reference_temperature = read_number(reader, node_find(node, "reference_temperature"), 0);
+}
+
+void read_flow(Reader *reader)
+{
+    const Node *node = node_find(reader->root, "flow");
+    FlowSpec *flow = &reader->spec->flow;
+    read_formulas(reader, node_find(node, "prescribed"), OF_PLACE_AND_TIME, flow->prescribed);
+    flow->stream_function =
+        read_formula(reader, node_find(node, "stream_function"), OF_PLACE_AND_TIME);
+    read_formulas(reader, node_find(node, "initial"), OF_INITIAL, flow->initial);
+    read_formulas(reader, node_find(node, "force"), OF_STATE, flow->force);
+    flow->convection = read_convection(reader, node, CONVECTION_CENTRAL);
+    read_buoyancy(reader, node, flow);
+}
+
+static void declare_scalar(Reader *reader, Node *entry)
+{
+    if (find_word(boundary_keys, entry->key) >= 0)
+        refuse_key(reader, entry,
+                   "the name '%s' clashes with a key of the boundaries; choose another",
+                   entry->key);
+    if (entry->index == MAX_SCALARS)
+        refuse_key(reader, entry, "there are more scalars than the limit of %d; remove some",
+                   MAX_SCALARS);
+    Name *name = declare_name(reader, entry, NAME_SCALAR);
+    if (!name)
+        return;
+    int id = FIELD_TRANSPORTED + reader->spec->transported_count++;
+    name->symbol =
+        (Symbol){.kind = SYMBOL_VARIABLE, .variable = {VARIABLE_FIELD, id, NO_DERIVATIVE}};
+    name->needs = OF_FIELDS;
+    name->reserved = "a solved field";
+}
+
+void declare_transported(Reader *reader)
+{
+    const Node *scalars = node_find(reader->root, "scalars");
+    reader->spec->transported_count = solves_heat(reader);
+    if (read_entries(reader, scalars, 0))
+        FOR_CHILDREN (entry, scalars)
+            declare_scalar(reader, entry);
+    if (reader->spec->transported_count == 0 && !solves_flow(reader))
+        refuse(reader, reader->root, "there is nothing to solve; add a section 'heat', 'scalars'%s",
+               has_flow(reader) ? " or solve the flow instead of giving it" : " or 'flow'");
+}
+
+static TransportedSpec read_transport(Reader *reader, const Node *node, const char *name)
+{
+    TransportedSpec field = {.name = name, .origin = origin_of(reader, node)};
+    field.initial = read_formula_or(reader, node_find(node, "initial"), OF_INITIAL, 0);
+    field.source = read_formula(reader, node_find(node, "source"), OF_STATE);
+    field.convection = read_convection(reader, node, CONVECTION_VAN_LEER);
+    return field;
+}
+
+static void read_heat(Reader *reader, Node *node, TransportedSpec *heat)
+{
+    static const double absolute_zero[] = {-273.15, 0};
+    if (!read_keys(reader, node, (Keys){.known = WORDS("initial", "source", "convection", "unit")}))
+        return;
+    *heat = read_transport(reader, node, "T");
+    heat->is_heat = true;
+    int unit = read_keyword(reader, node_find(node, "unit"),
+                            (Keys){.known = WORDS("celsius", "kelvin")}, -1);
+    if (unit >= 0 && heat->initial && formula_is_constant(heat->initial) &&
+        heat->initial->value < absolute_zero[unit])
+        refuse(reader, node_find(node, "initial"),
+               "%.9g is below absolute zero; check it against 'unit'", heat->initial->value);
+}
+
+static void read_scalar(Reader *reader, Node *node, TransportedSpec *scalar)
+{
+    Keys keys = {.known = WORDS("initial", "diffusivity", "source", "convection", "steady"),
+                 .later = WORDS("drift")};
+    if (!read_keys(reader, node, keys))
+        return;
+    Node *steady = node_find(node, "steady");
+    if (read_flag(reader, steady, false))
+        refuse_later(reader, steady, "a steady scalar",
+                     "remove it, or use 'time: steady' for the whole case");
+    *scalar = read_transport(reader, node, node->key);
+    scalar->diffusivity = read_formula_or(reader, node_find(node, "diffusivity"), OF_STATE, 0);
+    check_sign(reader, scalar->diffusivity, true);
+}
+
+void read_transported(Reader *reader)
+{
+    Case *spec = reader->spec;
+    TransportedSpec *field =
+        arena_allocate(reader->arena, (size_t)spec->transported_count, sizeof *field);
+    if (!(spec->transported = field))
+        return;
+    if (solves_heat(reader))
+        read_heat(reader, node_find(reader->root, "heat"), field++);
+    const Node *scalars = node_find(reader->root, "scalars");
+    FOR_CHILDREN (entry, scalars)
+        read_scalar(reader, entry, field++);
+}

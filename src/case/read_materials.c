@@ -1,0 +1,105 @@
+#include "case/sections.h"
+
+/* A property that this version takes only as a function of `supported`. One that the case does not
+ * use is checked, and kept only if it is constant. */
+static const Formula *read_property(Reader *reader, const Node *node, bool used, unsigned supported)
+{
+    const Formula *formula = read_formula(reader, node, used ? OF_RESULTS : OF_RESULTS | OF_ABSENT);
+    if (!formula || formula_is_constant(formula))
+        return formula;
+    if (!used)
+        return NULL;
+    if (supported == OF_STATE)
+        return read_formula(reader, node, supported);
+    if (supported == OF_NOTHING)
+        refuse(reader, node,
+               "a variable %s in a flow is not available in this version; give a constant",
+               node->key);
+    else if (formula_uses(formula, VARIABLE_TIME) || formula_uses(formula, VARIABLE_FIELD))
+        refuse(reader, node,
+               "a %s that depends on time or on a field is not available in this "
+               "version; give a constant, or a formula of position",
+               node->key);
+    return formula;
+}
+
+static void read_capacity(Reader *reader, const Node *node, MaterialSpec *material)
+{
+    unsigned of = has_flow(reader) ? OF_NOTHING : OF_SPACE;
+    material->density = read_property(reader, node_find(node, "density"),
+                                      solves_heat(reader) || has_flow(reader), of);
+    material->heat_capacity =
+        read_property(reader, node_find(node, "heat_capacity"), solves_heat(reader), of);
+    if (!material->density)
+        material->density = read_formula_or(reader, NULL, OF_NOTHING, 1);
+    if (!material->heat_capacity)
+        material->heat_capacity = read_formula_or(reader, NULL, OF_NOTHING, 1);
+    check_sign(reader, material->density, false);
+    check_sign(reader, material->heat_capacity, false);
+}
+
+static void read_conduction(Reader *reader, const Node *node, MaterialSpec *material)
+{
+    bool heat = solves_heat(reader);
+    const Node *conductivity = node_find(node, "conductivity");
+    if (heat && !conductivity)
+        refuse(reader, node, "heat is solved, but 'conductivity' is missing; add it");
+    if (conductivity && conductivity->kind == NODE_LIST)
+        refuse_later(reader, conductivity, "a conductivity for each axis", "give one value");
+    material->conductivity = read_property(reader, conductivity, heat, OF_STATE);
+    material->heat_source = read_property(reader, node_find(node, "heat_source"), heat, OF_STATE);
+    check_sign(reader, material->conductivity,
+               !heat || (has_flow(reader) && !reader->spec->time.steady));
+}
+
+static void read_fluid(Reader *reader, const Node *node, MaterialSpec *material)
+{
+    bool flow = solves_flow(reader);
+    const Node *viscosity = node_find(node, "viscosity");
+    if (flow && !viscosity)
+        refuse(reader, node, "a flow is solved, but 'viscosity' is missing; add it");
+    material->viscosity = read_property(reader, viscosity, flow, OF_NOTHING);
+    material->expansion = read_property(reader, node_find(node, "expansion"), flow, OF_NOTHING);
+    check_sign(reader, material->viscosity, !flow || !reader->spec->time.steady);
+}
+
+static void read_material(Reader *reader, Node *node, MaterialSpec *material)
+{
+    Keys keys = {.known = WORDS("density", "heat_capacity", "conductivity", "viscosity",
+                                "expansion", "heat_source"),
+                 .later = WORDS("melting")};
+    if (find_word(keys.known, node->key) >= 0 && node->kind == NODE_TEXT)
+        refuse_key(reader, node, "properties belong to a named material; write 'NAME: {%s: %.60s}'",
+                   node->key, node->text);
+    if (!check_label(reader, node) || !read_keys(reader, node, keys))
+        return;
+    material->name = node->key;
+    material->origin = origin_of(reader, node);
+    read_capacity(reader, node, material);
+    read_conduction(reader, node, material);
+    read_fluid(reader, node, material);
+}
+
+void read_materials(Reader *reader)
+{
+    const Node *section = node_find(reader->root, "materials");
+    MaterialSpec *materials = read_entries(reader, section, sizeof *materials);
+    FOR_CHILDREN (entry, section) {
+        if (!reading(reader))
+            return;
+        if (entry->index > 0)
+            refuse_later(reader, entry, "a second material", "keep one, which fills the domain");
+        read_material(reader, entry, &materials[reader->spec->material_count++]);
+    }
+    reader->spec->materials = materials;
+    if (reader->spec->material_count > 0)
+        return;
+    if (solves_flow(reader))
+        refuse_key(reader, node_find(reader->root, "flow"),
+                   "a solved flow needs a material with a viscosity; add 'materials: {fluid: "
+                   "{viscosity: 0.01}}'");
+    else if (solves_heat(reader))
+        refuse_key(reader, node_find(reader->root, "heat"),
+                   "heat needs a material with a conductivity; add 'materials: {solid: "
+                   "{conductivity: 1}}'");
+}

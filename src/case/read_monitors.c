@@ -1,0 +1,240 @@
+/* Monitors, and the sections that judge them: stop and expect. */
+#include "case/sections.h"
+
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+
+/* In the order of MonitorKind. */
+#define KIND_KEYS                                                                                  \
+    "value", "min", "max", "mean", "rms", "integral", "flux", "force", "formula", "crossing"
+
+static void read_named_locus(Reader *reader, Node *node, Locus *locus)
+{
+    const Case *spec = reader->spec;
+    const char *name = read_text(reader, node, "");
+    Spelling spelling = {.word = name};
+    if ((locus->side = find_word(side_names, name)) != NO_SIDE) {
+        check_side(reader, node, locus->side, "give a plane instead, such as {x: 0}");
+        return;
+    }
+    for (int b = 0; b < spec->boundary_count; b++) {
+        const BoundarySpec *boundary = &spec->boundaries[b];
+        if (strcmp(boundary->name, name) == 0) {
+            locus->side = boundary->side;
+            locus->boundary = boundary->where ? b : NO_BOUNDARY;
+            return;
+        }
+        if (find_word(side_names, boundary->name) < 0)
+            spelling_offer(&spelling, boundary->name);
+    }
+    for (int side = 0; side < 2 * dimensions(reader); side++)
+        spelling_offer(&spelling, side_names[side]);
+    spelling_offer(&spelling, "domain");
+    if (!is_keyword(node, "domain"))
+        refuse(reader, node, "no boundary is named '%.100s'; %s", name,
+               spelling_advice(&spelling, ""));
+}
+
+static Locus read_locus(Reader *reader, const Node *entry)
+{
+    Locus locus = {.side = NO_SIDE, .boundary = NO_BOUNDARY};
+    Node *node = one_of(reader, entry, WORDS("at", "over"));
+    if (node && strcmp(node->key, "at") == 0) {
+        read_point(reader, node, locus.at);
+        for (int a = 0; a < dimensions(reader); a++)
+            locus.fixed[a] = true;
+    } else if (node && node->kind == NODE_LIST) {
+        refuse(reader, node,
+               "expected a boundary's name, or a plane or line; write x_min or {x: 0.5}");
+    } else if (node && node->kind == NODE_MAP) {
+        read_fixed_axes(reader, node, locus.fixed, locus.at);
+    } else if (node) {
+        read_named_locus(reader, node, &locus);
+    }
+    return locus;
+}
+
+/* 0 for a point, 1 for a line, and so on. */
+static int locus_dimensions(const Reader *reader, const Locus *locus)
+{
+    int count = dimensions(reader) - (locus->side != NO_SIDE);
+    for (int a = 0; a < AXES; a++)
+        count -= locus->fixed[a];
+    return count;
+}
+
+static void check_locus(Reader *reader, const Node *entry, const MonitorSpec *monitor)
+{
+    static Words lines = {"leave out 'over' in 1D", "add 'over: {y: 0.5}', or a boundary",
+                          "add 'over: {y: 0.5, z: 0.5}'"};
+    int extent = locus_dimensions(reader, &monitor->locus);
+    if (monitor->kind == MONITOR_VALUE && extent != 0)
+        refuse(reader, entry, "a value is taken at a point; add 'at: [...]', or use 'mean'");
+    else if (monitor->kind == MONITOR_FLUX && extent != dimensions(reader) - 1)
+        refuse(
+            reader, entry,
+            "a flux passes through a boundary or a plane; add 'over: x_min' or 'over: {x: 0.5}'");
+    else if (monitor->kind == MONITOR_FORCE && monitor->locus.side == NO_SIDE)
+        refuse(reader, entry, "a force acts on a boundary; name one, as in 'over: y_min'");
+    else if (monitor->kind == MONITOR_CROSSING && extent != 1)
+        refuse(reader, entry, "a crossing is sought along a line; %s",
+               lines[dimensions(reader) - 1]);
+    else if (monitor->kind == MONITOR_FORMULA)
+        forbid(reader, entry, WORDS("at", "over"),
+               "has no meaning for a formula of monitors; use 'value' or 'mean' for a field");
+}
+
+static int read_flux_subject(Reader *reader, Node *node)
+{
+    const Case *spec = reader->spec;
+    const char *name = read_text(reader, node, "");
+    Spelling spelling = {.word = name};
+    for (int n = 0; n < spec->transported_count; n++) {
+        if (strcmp(spec->transported[n].name, name) == 0)
+            return n;
+        spelling_offer(&spelling, spec->transported[n].name);
+    }
+    if (solves_heat(reader) && is_keyword(node, "heat"))
+        return 0;
+    if (has_flow(reader))
+        spelling_offer(&spelling, "mass");
+    if (!has_flow(reader) || !is_keyword(node, "mass"))
+        refuse(reader, node, "this case has no flux of '%.100s'; %s", name,
+               spelling_advice(&spelling, ""));
+    return FLUX_OF_MASS;
+}
+
+static int read_force_axis(Reader *reader, Node *node)
+{
+    if (!solves_flow(reader))
+        refuse_key(reader, node, "a force needs a solved flow; add one, or remove the monitor");
+    int axis = read_keyword(reader, node, (Keys){.known = axis_names}, 0);
+    if (axis >= dimensions(reader))
+        refuse(reader, node, "the grid has no %s axis; choose one that it has", axis_names[axis]);
+    return axis;
+}
+
+static void read_statistic(Reader *reader, const Node *entry, MonitorSpec *monitor)
+{
+    Keys statistics = {.known = WORDS("none", "min", "max", "mean", "frequency")};
+    monitor->statistic =
+        read_keyword(reader, node_find(entry, "statistic"), statistics, STATISTIC_NONE);
+    if (monitor->statistic == STATISTIC_NONE)
+        forbid(reader, entry, WORDS("after"), "starts a statistic; add 'statistic', or remove it");
+    else if (reader->spec->time.steady)
+        forbid(reader, entry, WORDS("statistic"),
+               "is taken over time, but the run is steady; remove it");
+    const Formula *after = read_formula(reader, node_find(entry, "after"), OF_NOTHING);
+    check_sign(reader, after, true);
+    monitor->after = after ? after->value : 0;
+}
+
+static void read_monitor(Reader *reader, Node *entry, MonitorSpec *monitor)
+{
+    if (!read_keys(reader, entry,
+                   (Keys){.known = WORDS(KIND_KEYS, "at", "over", "nth", "statistic", "after")}))
+        return;
+    Node *what = one_of(reader, entry, WORDS(KIND_KEYS));
+    if (!what) {
+        refuse(reader, entry,
+               "the monitor measures nothing; add one of value, min, max, mean, rms, "
+               "integral, flux, force, formula or crossing");
+        return;
+    }
+    monitor->name = entry->key;
+    monitor->origin = origin_of(reader, entry);
+    monitor->kind = find_word(WORDS(KIND_KEYS), what->key);
+    if (monitor->kind == MONITOR_FLUX)
+        monitor->subject = read_flux_subject(reader, what);
+    else if (monitor->kind == MONITOR_FORCE)
+        monitor->subject = read_force_axis(reader, what);
+    else
+        monitor->formula = read_formula(
+            reader, what, OF_MONITORS | (monitor->kind == MONITOR_FORMULA ? OF_TIME : OF_RESULTS));
+    monitor->locus = read_locus(reader, entry);
+    check_locus(reader, entry, monitor);
+    if (monitor->kind != MONITOR_CROSSING)
+        forbid(reader, entry, WORDS("nth"), "counts crossings; remove it");
+    monitor->nth = (int)read_count(reader, node_find(entry, "nth"), 1, INT_MAX, 1);
+    read_statistic(reader, entry, monitor);
+}
+
+void read_monitors(Reader *reader)
+{
+    const Node *section = node_find(reader->root, "monitors");
+    MonitorSpec *monitors = read_entries(reader, section, sizeof *monitors);
+    if (!(reader->spec->monitors = monitors))
+        return;
+    forbid(reader, section, WORDS("step", "time"),
+           "is a column of monitors.csv already; choose another name");
+    FOR_CHILDREN (entry, section) {
+        Name *name = declare_name(reader, entry, NAME_MONITOR);
+        if (!name)
+            return;
+        name->needs = OF_MONITORS;
+    }
+    FOR_CHILDREN (entry, section) {
+        int n = reader->spec->monitor_count++;
+        read_monitor(reader, entry, &monitors[n]);
+        find_name(reader, entry->key, NAME_MONITOR)->symbol =
+            (Symbol){.kind = SYMBOL_VARIABLE, .variable = {VARIABLE_MONITOR, n, NO_DERIVATIVE}};
+    }
+}
+
+void read_stop(Reader *reader)
+{
+    Node *node = node_find(reader->root, "stop");
+    if (!is_keyword(node, "none") && read_keys(reader, node, (Keys){.known = WORDS("when")}) &&
+        node->count > 0)
+        reader->spec->stop_when =
+            read_formula(reader, node_find(node, "when"), OF_MONITORS | OF_TIME);
+}
+
+/* An absolute tolerance, from one that may be a percentage of `value`. */
+static double read_within(Reader *reader, const Node *node, double value)
+{
+    const char *text = read_text(reader, node, NULL), *percent = text ? strrchr(text, '%') : NULL;
+    if (!text)
+        return 0;
+    Node number = *node;
+    bool relative = percent && percent > text && percent[1] == '\0';
+    if (relative &&
+        !(number.text = arena_format(reader->arena, "%.*s", (int)(percent - text), text)))
+        return 0;
+    if (relative && value == 0)
+        refuse(reader, node, "a percentage of an expected 0 is 0; give an absolute tolerance");
+    const Formula *within = read_formula(reader, &number, OF_NOTHING);
+    check_sign(reader, within, true);
+    return !within ? 0 : relative ? within->value / 100 * fabs(value) : within->value;
+}
+
+static void read_expectation(Reader *reader, Node *entry, Expectation *expectation)
+{
+    const Name *monitor = find_name(reader, entry->key, NAME_MONITOR);
+    if (!monitor) {
+        Spelling spelling = {.word = entry->key};
+        for (int n = 0; n < reader->spec->monitor_count; n++)
+            spelling_offer(&spelling, reader->spec->monitors[n].name);
+        refuse_key(reader, entry, "no monitor is named '%.100s'; %s", entry->key,
+                   spelling_advice(&spelling, "define it under monitors"));
+    } else if (read_keys(reader, entry, (Keys){.known = WORDS("value", "within", "source")})) {
+        expectation->monitor = monitor->symbol.variable.index;
+        expectation->value = read_number(reader, require(reader, entry, "value", "1.5"), 0);
+        expectation->within =
+            read_within(reader, require(reader, entry, "within", "1%"), expectation->value);
+        expectation->source = read_text(reader, node_find(entry, "source"), "");
+    }
+}
+
+void read_expectations(Reader *reader)
+{
+    Node *section = node_find(reader->root, "expect");
+    if (is_keyword(section, "none"))
+        return;
+    Expectation *expectations = read_entries(reader, section, sizeof *expectations);
+    reader->spec->expectations = expectations;
+    FOR_CHILDREN (entry, section)
+        if (reading(reader))
+            read_expectation(reader, entry, &expectations[reader->spec->expectation_count++]);
+}

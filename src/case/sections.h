@@ -1,0 +1,43 @@
+/* The readers of a case's sections. Each may rely on those that are listed before it. */
+#pragma once
+
+#include "case/names.h"
+
+extern Words section_names, boundary_keys;
+
+/* Applies NAME=VALUE to the tree, before any of it is read. */
+void apply_override(Reader *reader, const char *assignment);
+
+/* The outline decides which names exist, and needs no formula. */
+void outline_grid(Reader *reader);
+void outline_time(Reader *reader);
+void outline_flow(Reader *reader);
+void declare_transported(Reader *reader);
+
+void read_definitions(Reader *reader);
+void read_grid(Reader *reader);
+void read_time(Reader *reader);
+void read_solver(Reader *reader);
+void read_materials(Reader *reader);
+void read_flow(Reader *reader);
+void read_transported(Reader *reader);
+void read_boundaries(Reader *reader);
+void read_output(Reader *reader);
+void read_profiles(Reader *reader);
+void read_checkpoint(Reader *reader);
+void read_monitors(Reader *reader);
+void read_stop(Reader *reader);
+void read_expectations(Reader *reader);
+
+/* Reads a declared table, unless that is done or under way. */
+void read_table(Reader *reader, Name *name);
+
+/* A coordinate, or a point, inside the domain or on its boundary. */
+double read_coordinate(Reader *reader, const Node *node, int axis);
+void read_point(Reader *reader, Node *node, double point[AXES]);
+
+/* Reads a map such as {x: 0.5} into the axes that it fixes. */
+void read_fixed_axes(Reader *reader, Node *node, bool fixed[AXES], double at[AXES]);
+
+/* Refuses a side that is no boundary of this grid; `cure` is for a periodic one. */
+bool check_side(Reader *reader, const Node *node, int side, const char *cure);
