@@ -118,10 +118,23 @@ static bool refuse_arguments(Translator *translator, const Bracket *bracket)
                              bracket->name, bracket->wanted, bracket->wanted == 1 ? "" : "s");
 }
 
+/* Ends an argument, or an operand of && or ||. muparser would cut a constant one to an integer,
+ * and so take 0.5 for false. */
+static bool end_condition(Translator *translator, bool joins_next)
+{
+    Bracket *bracket = &translator->brackets[translator->depth];
+    bool is_bare = (bracket->joined || joins_next) && !bracket->compared;
+    bracket->joined = joins_next;
+    bracket->compared = false;
+    return !is_bare || translator_emit(translator, "!=0");
+}
+
 static bool close_bracket(Translator *translator)
 {
     if (translator->depth == 0)
         return translator_refuse(translator, "a ')' has no '('; check the brackets");
+    if (!end_condition(translator, false))
+        return false;
     const Bracket *bracket = &translator->brackets[translator->depth--];
     if (bracket->wanted != ANY_COUNT && bracket->arguments != bracket->wanted)
         return refuse_arguments(translator, bracket);
@@ -150,7 +163,8 @@ static bool next_argument(Translator *translator)
                                   : "a comma stands outside any function's arguments; one value "
                                     "is expected here");
     }
-    bracket->compared = false;
+    if (!end_condition(translator, false))
+        return false;
     if (bracket->arguments++ == bracket->wanted)
         return refuse_arguments(translator, bracket);
     /* Only the branch that is taken is evaluated, so that it can guard a table's range. */
@@ -228,10 +242,10 @@ static bool translate_operator(Translator *translator)
         return translator_emit(translator, "%s", comparisons[n]);
     }
     for (size_t n = 0; n < sizeof others / sizeof *others; n++) {
-        if (!accept(translator, others[n]))
-            continue;
-        bracket->compared &= strlen(others[n]) == 1;
-        return translator_emit(translator, "%s", others[n]);
+        bool joins = strlen(others[n]) == 2;
+        if (accept(translator, others[n]))
+            return (!joins || end_condition(translator, true)) &&
+                   translator_emit(translator, "%s", others[n]);
     }
     int minus = text_minus_length(translator->at);
     translator->at += minus;
@@ -280,8 +294,9 @@ static bool translate_all(Translator *translator)
     while (translator->wants_operand || translator_peek(translator))
         if (!(translator->wants_operand ? translate_operand : translate_operator)(translator))
             return false;
-    return translator->depth == 0 ||
-           translator_refuse(translator, "a '(' is never closed; add the missing ')'");
+    if (translator->depth > 0)
+        return translator_refuse(translator, "a '(' is never closed; add the missing ')'");
+    return end_condition(translator, false);
 }
 
 bool formula_translate(Program *program, const char *text, Origin origin, const Scope *scope,

@@ -13,6 +13,7 @@ typedef struct {
     size_t start;  /* in the output */
     bool scaled;   /* follows a product sign */
     bool compared; /* holds a comparison since the last &&, || or comma */
+    bool joined;   /* holds && or || since the last comma */
 } Bracket;
 
 typedef struct {

@@ -35,7 +35,6 @@ static Variable field(int id)
 
 void declare_built_ins(Reader *reader)
 {
-    static Words components = {"u", "v", "w"};
     const char *solved = "a solved field";
     const char *no_flow = has_flow(reader) ? NULL : "needs a flow; add a flow section";
     const char *unsolved = solves_flow(reader) ? NULL : "needs a solved flow; remove it";
@@ -55,7 +54,7 @@ void declare_built_ins(Reader *reader)
     for (int a = AXES - 1; a >= 0; a--) {
         const char *no_axis =
             a < dimensions(reader) ? NULL : "needs an axis that this grid lacks; add it under grid";
-        add_built_in(reader, components[a], field(FIELD_U + a), OF_FIELDS,
+        add_built_in(reader, velocity_names[a], field(FIELD_U + a), OF_FIELDS,
                      no_flow ? no_flow : no_axis, solves_flow(reader) ? solved : NULL);
         add_built_in(reader, axis_names[a], (Variable){VARIABLE_COORDINATE, a, NO_DERIVATIVE},
                      OF_SPACE, no_axis, "a coordinate");
@@ -130,7 +129,7 @@ static Symbol refuse_dependence(Lookup *lookup, const Name *name)
 {
     unsigned of = lookup->of;
     if (name->needs == OF_DIAGNOSTICS && (of & OF_FIELDS))
-        return refusal("is not available here in this version; use it in monitors and outputs");
+        return refusal("outside monitors and outputs is not available in this version; remove it");
     if (of == OF_NOTHING)
         return refusal("cannot be used here, where the value must be constant; use numbers and "
                        "parameters");

@@ -86,9 +86,7 @@ static int read_side(Reader *reader, Node *entry)
     int named = find_word(side_names, entry->key);
     int side = read_keyword(reader, stated, (Keys){.known = side_names}, named);
     if (named >= 0) {
-        if (node_find_any_case(entry->parent, entry->key) != entry)
-            refuse_key(reader, entry,
-                       "the key is repeated, as letter case does not count; keep one of them");
+        check_not_repeated(reader, entry);
         entry->key = side_names[named];
         if (side != named)
             refuse(reader, stated,

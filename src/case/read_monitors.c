@@ -162,7 +162,7 @@ static void read_monitor(Reader *reader, Node *entry, MonitorSpec *monitor)
 
 void read_monitors(Reader *reader)
 {
-    const Node *section = node_find(reader->root, "monitors");
+    const Node *section = optional_section(reader, "monitors");
     MonitorSpec *monitors = read_entries(reader, section, sizeof *monitors);
     if (!(reader->spec->monitors = monitors))
         return;
@@ -184,9 +184,8 @@ void read_monitors(Reader *reader)
 
 void read_stop(Reader *reader)
 {
-    Node *node = node_find(reader->root, "stop");
-    if (!is_keyword(node, "none") && read_keys(reader, node, (Keys){.known = WORDS("when")}) &&
-        node->count > 0)
+    Node *node = optional_section(reader, "stop");
+    if (read_keys(reader, node, (Keys){.known = WORDS("when")}) && node->count > 0)
         reader->spec->stop_when =
             read_formula(reader, node_find(node, "when"), OF_MONITORS | OF_TIME);
 }
@@ -229,9 +228,7 @@ static void read_expectation(Reader *reader, Node *entry, Expectation *expectati
 
 void read_expectations(Reader *reader)
 {
-    Node *section = node_find(reader->root, "expect");
-    if (is_keyword(section, "none"))
-        return;
+    const Node *section = optional_section(reader, "expect");
     Expectation *expectations = read_entries(reader, section, sizeof *expectations);
     reader->spec->expectations = expectations;
     FOR_CHILDREN (entry, section)

@@ -7,7 +7,6 @@
 enum { MAX_PROFILE_POINTS = 1000000, DEFAULT_PROFILE_POINTS = 101 };
 
 static const double max_outputs = 1e9;
-static Words velocity_components = {"u", "v", "w"};
 
 typedef struct {
     OutputField *items;
@@ -50,7 +49,7 @@ static void add_velocity(Reader *reader, FieldList *list)
 {
     OutputField velocity = {.name = "velocity", .is_vector = true};
     for (int a = 0; a < dimensions(reader); a++)
-        velocity.components[a] = field_formula(reader, velocity_components[a], FIELD_U + a);
+        velocity.components[a] = field_formula(reader, velocity_names[a], FIELD_U + a);
     add(list, velocity);
 }
 
@@ -59,7 +58,7 @@ static void add_solution(Reader *reader, FieldList *list, bool by_components)
     if (has_flow(reader) && !by_components)
         add_velocity(reader, list);
     for (int a = 0; has_flow(reader) && by_components && a < dimensions(reader); a++)
-        add_field(reader, list, velocity_components[a]);
+        add_field(reader, list, velocity_names[a]);
     if (solves_flow(reader))
         add_field(reader, list, "p");
     for (int n = 0; n < reader->spec->transported_count; n++)
@@ -195,9 +194,7 @@ static void read_profile(Reader *reader, Node *entry, ProfileSpec *profile)
 
 void read_profiles(Reader *reader)
 {
-    Node *section = node_find(reader->root, "profiles");
-    if (is_keyword(section, "none"))
-        return;
+    const Node *section = optional_section(reader, "profiles");
     ProfileSpec *profiles = read_entries(reader, section, sizeof *profiles);
     reader->spec->profiles = profiles;
     FOR_CHILDREN (entry, section)

@@ -9,6 +9,7 @@
 
 Words axis_names = {"x", "y", "z", NULL};
 Words side_names = {"x_min", "x_max", "y_min", "y_max", "z_min", "z_max", NULL};
+Words velocity_names = {"u", "v", "w", NULL};
 
 static Origin key_origin(Reader *reader, const Node *node)
 {
@@ -100,11 +101,6 @@ int find_word(Words words, const char *word)
     return find_by(words, word, strcasecmp);
 }
 
-static bool is_map(const Node *node)
-{
-    return node->kind == NODE_MAP || node->kind == NODE_EMPTY;
-}
-
 /* Names the cause where YAML has made a key of something that was meant otherwise. */
 static bool check_is_key(Reader *reader, const Node *entry)
 {
@@ -135,6 +131,13 @@ static bool refuse_unknown_key(Reader *reader, const Node *entry, Keys keys)
                       spelling_advice(&spelling, "remove it"));
 }
 
+bool check_not_repeated(Reader *reader, const Node *entry)
+{
+    return node_find_any_case(entry->parent, entry->key) == entry ||
+           refuse_key(reader, entry,
+                      "the key is repeated, as letter case does not count; keep one of them");
+}
+
 static bool read_key(Reader *reader, Node *entry, Keys keys)
 {
     if (find_by(keys.names, entry->key, strcmp) >= 0)
@@ -145,10 +148,8 @@ static bool read_key(Reader *reader, Node *entry, Keys keys)
                           keys.later[later]);
     if (known < 0)
         return check_is_key(reader, entry) && refuse_unknown_key(reader, entry, keys);
-    const Node *first = node_find_any_case(entry->parent, entry->key);
-    if (first != entry)
-        return refuse_key(reader, entry,
-                          "the key is repeated, as letter case does not count; keep one of them");
+    if (!check_not_repeated(reader, entry))
+        return false;
     entry->key = keys.known[known];
     return true;
 }
@@ -157,7 +158,7 @@ bool read_keys(Reader *reader, Node *node, Keys keys)
 {
     if (!node || !reading(reader))
         return false;
-    if (!is_map(node)) {
+    if (!node_is_map(node)) {
         Spelling spelling = {.word = ""};
         spelling_offer_all(&spelling, keys.names);
         spelling_offer_all(&spelling, keys.known);
@@ -174,7 +175,7 @@ void *read_entries(Reader *reader, const Node *node, size_t size)
 {
     if (!node || !reading(reader))
         return NULL;
-    if (!is_map(node))
+    if (!node_is_map(node))
         refuse(reader, node, "expected named entries, not %s; write 'name: ...' for each%s",
                node->kind == NODE_LIST ? "a list" : "a single value",
                node->kind == NODE_LIST ? ", with no dash" : "");
@@ -182,6 +183,12 @@ void *read_entries(Reader *reader, const Node *node, size_t size)
         FOR_CHILDREN (entry, node)
             check_is_key(reader, entry);
     return reading(reader) ? arena_allocate(reader->arena, (size_t)node->count, size) : NULL;
+}
+
+Node *optional_section(const Reader *reader, const char *key)
+{
+    Node *section = node_find(reader->root, key);
+    return is_keyword(section, "none") ? NULL : section;
 }
 
 Node *require(Reader *reader, const Node *map, const char *key, const char *example)

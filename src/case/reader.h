@@ -12,7 +12,7 @@
 typedef const char *const Words[];
 #define WORDS(...) ((Words){__VA_ARGS__, NULL})
 
-extern Words axis_names, side_names;
+extern Words axis_names, side_names, velocity_names;
 
 typedef struct Name Name;
 
@@ -83,6 +83,12 @@ bool read_keys(Reader *reader, Node *node, Keys keys);
 /* Checks that the node is a map, or empty, with keys of the user's choosing, and returns zeroed
  * room for an item of `size` bytes an entry. NULL if the node is. */
 void *read_entries(Reader *reader, const Node *node, size_t size);
+
+/* A section of the case, or NULL if it is absent or `none`. */
+Node *optional_section(const Reader *reader, const char *key);
+
+/* Refuses an entry whose key an earlier one has in another letter case. */
+bool check_not_repeated(Reader *reader, const Node *entry);
 
 /* An entry that must be there; `example` is a value for the message. */
 Node *require(Reader *reader, const Node *map, const char *key, const char *example);

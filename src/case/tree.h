@@ -33,6 +33,12 @@ const char *tree_write(const Node *root, Arena *arena);
 /* A line for each difference, as "key.path: old -> new"; NULL if memory ran out. */
 const char *tree_changes(const Node *before, const Node *after, Arena *arena);
 
+/* An empty node counts as a map with no entries. */
+static inline bool node_is_map(const Node *node)
+{
+    return node && (node->kind == NODE_MAP || node->kind == NODE_EMPTY);
+}
+
 /* An empty node, or NULL. */
 Node *node_create(Origin place, Arena *arena);
 void node_append(Node *parent, Node *child);

@@ -114,15 +114,10 @@ static void print_value(FILE *file, const Node *node)
     }
 }
 
-static bool is_map(const Node *node)
-{
-    return node && (node->kind == NODE_MAP || node->kind == NODE_EMPTY);
-}
-
 static void print_changes(FILE *file, const Node *before, const Node *after, Arena *arena)
 {
     bool both = before && after;
-    if (is_map(before) && is_map(after)) {
+    if (node_is_map(before) && node_is_map(after)) {
         FOR_CHILDREN (entry, after)
             print_changes(file, node_find(before, entry->key), entry, arena);
         FOR_CHILDREN (entry, before)
