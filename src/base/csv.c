@@ -49,9 +49,17 @@ static bool is_blank(Line line)
     return *rest == '\n' || *rest == '\0';
 }
 
+/* A spreadsheet's error, such as #DIV/0! or #N/A, is a cell and no comment. */
 static bool is_comment(Line line)
 {
-    return line.start[strspn(line.start, " \t")] == '#';
+    const char *word = line.start + strspn(line.start, " \t");
+    if (*word != '#')
+        return false;
+    const char *end = word + strcspn(word, ";\t|, \n");
+    bool is_error = strchr("!?", end[-1]) || strncmp(word, "#N/A", 4) == 0;
+    bool is_overflow =
+        end - word > 1 && word + strspn(word, "#") == end && (*end == ',' || *end == ';');
+    return !is_error && !is_overflow;
 }
 
 /* Trims and unquotes the next cell. One that is too long is cut, and marked as no number. */

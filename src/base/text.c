@@ -31,7 +31,7 @@ char *text_read_file(const char *path, size_t limit, size_t *size, Origin origin
 }
 
 typedef struct {
-    const unsigned char *at, *end;
+    const unsigned char *start, *at, *end;
     int unit; /* bytes in a code unit */
     bool big_endian;
 } Decoder;
@@ -75,6 +75,18 @@ static uint32_t from_windows_1252(unsigned char byte)
     return byte >= 0xA0 ? byte : irregular[byte - 0x80];
 }
 
+/* Western text has accents here and there. Three high bytes in a row are of another script, whose
+ * code page cannot be told. */
+static uint32_t next_legacy_character(Decoder *decoder)
+{
+    const unsigned char *own = decoder->at++, *low = own, *high = decoder->at;
+    while (high - low < 3 && low > decoder->start && low[-1] >= 0x80 && low[-1] != 0xA0)
+        low--;
+    while (high - low < 3 && high < decoder->end && *high >= 0x80 && *high != 0xA0)
+        high++;
+    return high - low < 3 || *own == 0xA0 ? from_windows_1252(*own) : REPLACEMENT;
+}
+
 static uint32_t next_unit(Decoder *decoder)
 {
     uint32_t unit = 0;
@@ -91,7 +103,7 @@ static uint32_t next_character(Decoder *decoder)
     if (decoder->unit == 1) {
         int length = utf8_read(decoder->at, (size_t)(decoder->end - decoder->at), &code);
         decoder->at += length;
-        return length ? code : from_windows_1252(*decoder->at++);
+        return length ? code : next_legacy_character(decoder);
     }
     code = next_unit(decoder);
     if (code >= 0xD800 && code < 0xDC00)
@@ -104,19 +116,19 @@ static Decoder detect_encoding(const unsigned char *bytes, size_t size)
 {
     for (int unit = 4; unit > 1; unit /= 2) {
         for (int big = 0; big < 2 && size >= (size_t)unit; big++) {
-            Decoder decoder = {bytes, bytes + size, unit, big}, trial = decoder;
+            Decoder decoder = {bytes, bytes, bytes + size, unit, big}, trial = decoder;
             uint32_t first = next_unit(&trial);
             if (first == BYTE_ORDER_MARK || (first > 0 && first < 0x80))
                 return decoder;
         }
     }
-    return (Decoder){bytes, bytes + size, 1, false};
+    return (Decoder){bytes, bytes, bytes + size, 1, false};
 }
 
 static bool is_invisible(uint32_t code)
 {
-    return code == BYTE_ORDER_MARK || code == 0xAD || code == 0x2060 ||
-           (code >= 0x200B && code <= 0x200F) || (code >= 0x202A && code <= 0x202E);
+    return code == BYTE_ORDER_MARK || code == 0xAD || code == 0x2060 || code == 0x200B ||
+           code == 0x200E || code == 0x200F || (code >= 0x202A && code <= 0x202E);
 }
 
 static uint32_t plain_form(uint32_t code)

@@ -4,12 +4,15 @@
 #include "base/arena.h"
 #include "base/error.h"
 
+#define TEXT_UNDECODED "\uFFFD"
+
 /* Reads a file of at most `limit` bytes. A failure is reported at `origin`. */
 char *text_read_file(const char *path, size_t limit, size_t *size, Origin origin, Arena *arena,
                      Error *error);
 
 /* Turns UTF-8, UTF-16, UTF-32 or Windows-1252 into UTF-8 with no byte-order mark, "\n" at the ends
- * of lines, plain spaces and a plain minus. NULL if the bytes are not text. */
+ * of lines, plain spaces and a plain minus. What cannot be decoded becomes TEXT_UNDECODED. NULL if
+ * the bytes are not text. */
 char *text_decode(const char *bytes, size_t size, const char *file, Arena *arena, Error *error);
 
 bool text_is_utf8(const char *text);

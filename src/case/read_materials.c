@@ -5,7 +5,7 @@
 static const Formula *read_property(Reader *reader, const Node *node, bool used, unsigned supported)
 {
     const Formula *formula = read_formula(reader, node, used ? OF_RESULTS : OF_RESULTS | OF_ABSENT);
-    if (!formula || formula_is_constant(formula))
+    if (!node || !formula || formula_is_constant(formula))
         return formula;
     if (!used)
         return NULL;

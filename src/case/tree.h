@@ -20,9 +20,11 @@ struct Node {
     Node *parent, *first, *last, *next;
 };
 
-/* The children of a node that may be NULL. */
+/* The children of a node that may be NULL. `child` is declared, so it takes no brackets.
+ * NOLINTBEGIN(bugprone-macro-parentheses) */
 #define FOR_CHILDREN(child, node)                                                                  \
     for (Node *child = (node) ? (node)->first : NULL; child; child = child->next)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Parses decoded text. `file` must outlive the tree. Nodes have lines if `numbered`. */
 Node *tree_parse(const char *text, const char *file, bool numbered, Arena *arena, Error *error);

@@ -1,5 +1,7 @@
 #include "case/tree.h"
 
+#include "base/text.h"
+
 #include <ctype.h>
 #include <string.h>
 #include <yaml.h>
@@ -36,11 +38,11 @@ static Origin with_path(const Parser *parser, Origin place, const Node *node)
     return place;
 }
 
-static bool is_indented_by_tab(const char *text, size_t line)
+static const char *after_indent(const char *text, size_t line)
 {
     for (; line > 0 && *text; text++)
         line -= *text == '\n';
-    return text[strspn(text, " ")] == '\t';
+    return text + strspn(text, " ");
 }
 
 static const char *syntax_cure(const char *problem)
@@ -65,7 +67,10 @@ static bool refuse_syntax(const Parser *parser)
     if (!yaml->problem)
         return false;
     Origin place = place_of(parser, yaml->problem_mark);
-    if (is_indented_by_tab(parser->text, yaml->problem_mark.line))
+    const char *line = after_indent(parser->text, yaml->problem_mark.line);
+    if (strncmp(line, "```", 3) == 0)
+        return fail_at(parser->error, place, "this is a Markdown fence, not YAML; remove the line");
+    if (*line == '\t')
         return fail_at(parser->error, place,
                        "this line is indented with a tab; indent with spaces");
     if (yaml->context && parser->numbered && yaml->context_mark.line != yaml->problem_mark.line)
@@ -152,9 +157,13 @@ static const char *take_scalar(Parser *parser, Node *node)
                                      event->start_mark.column == parser->digit_end.column + 1;
     if (length > 0 && isdigit((unsigned char)text[length - 1]))
         parser->digit_end = event->end_mark;
-    if (strlen(text) == length)
+    if (strstr(text, TEXT_UNDECODED))
+        fail_at(parser->error, here(parser),
+                "this text is in an unknown code page; save the file as UTF-8");
+    else if (strlen(text) != length)
+        fail_at(parser->error, here(parser), "the text holds a null character; remove it");
+    else
         return arena_format(parser->arena, "%s", text);
-    fail_at(parser->error, here(parser), "the text holds a null character; remove it");
     return NULL;
 }
 

@@ -78,6 +78,7 @@ static void faults_in_a_table_are_placed(void **arena)
         {"0,1\n1,2\n", "add a row of headings"},
         {"hour,T\n", "no rows"},
         {"hour,T\n0,1\n1,n/a\n", "f.csv:3:2: T: 'n/a' is not a number"},
+        {"hour,T\n#DIV/0!,1\n1,2\n", "f.csv:2:1: hour: '#DIV/0!' is not a number"},
         {"hour,T\n0,1\n1\n", "f.csv:3:2: T: the cell is empty"},
         {"hour,T\n0,1 K\n1,2\n", "no unit"},
         {"hour,T\n0,1,5\n1,2,5\n", "decimal comma"},

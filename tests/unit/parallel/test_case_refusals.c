@@ -134,6 +134,9 @@ static const char *const misprints[][2] = {
     {"quotes round text", "title: a: b"},
     {"second YAML document", "---\ntitle: b"},
     {"names no earlier", "title: &a [*a]"},
+    {"9:8: this text is in an unknown code page",
+     "# \xD1\xF2\xE5\xED\xE0\ntitle: \xD1\xF2\xE5\xED\xE0"},
+    {"Markdown fence", "```"},
     {"YAML tag", "title: !include a"},
     {"nesting", "title: [[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[["},
 };
