@@ -135,21 +135,20 @@ static const char *take_value(Options *options, Option option, const char *value
 
 static void take_flag(Options *options, Option option)
 {
-    bool *const flags[OPTIONS] = {[OPTION_RESUME] = &options->run.resume,
-                                  [OPTION_OVERWRITE] = &options->run.overwrite,
-                                  [OPTION_QUIET] = &options->quiet,
-                                  [OPTION_HELP] = &options->help,
-                                  [OPTION_VERSION] = &options->version};
-    *flags[option] = true;
+    options->run.resume |= option == OPTION_RESUME;
+    options->run.overwrite |= option == OPTION_OVERWRITE;
+    options->quiet |= option == OPTION_QUIET;
+    options->help |= option == OPTION_HELP;
+    options->version |= option == OPTION_VERSION;
 }
 
+/* OPTIONS if there is none of that name. */
 static Option find_option(const char *word, size_t length)
 {
-    Option option = strcmp(word, "-h") == 0 ? OPTION_HELP : 0;
-    for (; word[1] == '-' && option < OPTIONS; option++)
+    for (Option option = 0; option < OPTIONS; option++)
         if (strlen(known[option].name) == length && strncmp(known[option].name, word, length) == 0)
-            break;
-    return word[1] == '-' || option == OPTION_HELP ? option : OPTIONS;
+            return option;
+    return strcmp(word, "-h") == 0 ? OPTION_HELP : OPTIONS;
 }
 
 /* Takes "--name", "--name=value" or "--name value", and moves past what it took. */

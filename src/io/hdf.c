@@ -206,8 +206,8 @@ static bool pass_slab(const HdfFile *file, const Passage *passage, Box slab, dou
     hsize_t start[HDF_MAX_RANK] = {0}, count[HDF_MAX_RANK] = {[AXES] = passage->components};
     bool empty = box_size(slab) == 0;
     for (int a = 0; a < AXES; a++) {
-        start[AXES - 1 - a] = (hsize_t)(passage->block->first[a] + slab.low[a]);
-        count[AXES - 1 - a] = empty ? 1 : (hsize_t)(slab.high[a] - slab.low[a]);
+        start[AXES - 1 - a] = (hsize_t)passage->block->first[a] + (hsize_t)slab.low[a];
+        count[AXES - 1 - a] = empty ? 1 : (hsize_t)slab.high[a] - (hsize_t)slab.low[a];
     }
     hid_t stored = H5Dget_space(passage->dataset);
     hid_t memory = H5Screate_simple(H5Sget_simple_extent_ndims(stored), count, NULL);
@@ -235,7 +235,9 @@ static void pass_field(HdfFile *file, const char *name, const Passage *passage)
 {
     const Block *block = passage->block;
     int axis = block->dimensions - 1, layers = block->n[axis];
-    size_t layer = box_size(block_box(block)) / (size_t)layers * (size_t)passage->components;
+    size_t layer = (size_t)passage->components;
+    for (int a = 0; a < axis; a++)
+        layer *= (size_t)block->n[a];
     int thickness = lesser_int(layers, greater_int(1, (int)(SLAB_VALUES / layer)));
     int own_slabs = (layers + thickness - 1) / thickness;
     int slabs = (int)team_max(file->team, own_slabs);
