@@ -22,7 +22,7 @@ static void read_named_locus(Reader *reader, Node *node, Locus *locus)
         const BoundarySpec *boundary = &spec->boundaries[b];
         if (strcmp(boundary->name, name) == 0) {
             locus->side = boundary->side;
-            locus->boundary = boundary->where ? b : NO_BOUNDARY;
+            locus->boundary = b;
             return;
         }
         if (find_word(side_names, boundary->name) < 0)

@@ -71,7 +71,7 @@ static inline void job_enter(Job *job, Phase phase)
     job->phase_start = now;
 }
 
-/* The clock of statistics and of the time series: the time, or the iterations of a steady run. */
+/* The clock of the time series: the time, or the iterations of a steady run. */
 static inline double job_moment(const Job *job)
 {
     return job->spec->time.steady ? (double)job->clock.step : job->clock.time;

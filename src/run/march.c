@@ -58,7 +58,7 @@ static bool record(Job *job, Due due)
         record_evaluate(job);
     } else if (monitors_every_step(job->monitors)) {
         job_enter(job, PHASE_MONITORS);
-        monitors_follow(job->monitors, job->clock.time, job_moment(job));
+        monitors_follow(job->monitors, job->clock.time);
     }
     if (due.row)
         record_row(job);

@@ -110,7 +110,7 @@ Monitors *monitors_create(const Case *spec, Model *model, Arena *arena, Error *e
 
 /* One evaluation. Monitors before `finished` have their values. */
 typedef struct {
-    double time, moment;
+    double time;
     bool all;
     int finished, tallied;
 } Pass;
@@ -156,7 +156,7 @@ static void finish_until(Monitors *monitors, Pass *pass, int end)
                            ? gauge_read(monitor->gauge, total++)
                            : evaluate_of_monitors(monitors, monitor->spec->formula, pass->time);
         if (monitor->spec->statistic != STATISTIC_NONE)
-            value = update_statistic(monitor, (Sample){pass->moment, value});
+            value = update_statistic(monitor, (Sample){pass->time, value});
         /* One spelling each for NaN and zero. */
         monitors->values[m] = isnan(value) ? NAN : value + 0.0;
     }
@@ -180,14 +180,14 @@ static void evaluate(Monitors *monitors, Pass pass)
         spec->stop_when && fabs(evaluate_of_monitors(monitors, spec->stop_when, pass.time)) > 0;
 }
 
-void monitors_evaluate(Monitors *monitors, double time, double moment)
+void monitors_evaluate(Monitors *monitors, double time)
 {
-    evaluate(monitors, (Pass){.time = time, .moment = moment, .all = true});
+    evaluate(monitors, (Pass){.time = time, .all = true});
 }
 
-void monitors_follow(Monitors *monitors, double time, double moment)
+void monitors_follow(Monitors *monitors, double time)
 {
-    evaluate(monitors, (Pass){.time = time, .moment = moment});
+    evaluate(monitors, (Pass){.time = time});
 }
 
 bool monitors_every_step(const Monitors *monitors)

@@ -12,14 +12,13 @@ Monitors *monitors_create(const Case *spec, Model *model, Arena *arena, Error *e
 /* Whether statistics or a stop condition need monitors_follow after every step. */
 bool monitors_every_step(const Monitors *monitors);
 
-/* Collective. Evaluates all monitors on the model's present fields, and sets Fields.monitors.
- * `time` is the value of t, and `moment` is the clock of statistics: the time again, or the number
- * of outer iterations of a steady run. Statistics take each moment once, so calling again at the
- * same one, or after a resume, is harmless. */
-void monitors_evaluate(Monitors *monitors, double time, double moment);
+/* Collective. Evaluates all monitors on the model's present fields; formulas see them through
+ * Fields.monitors. Statistics take each time once, so calling again at the same one, or after a
+ * resume, is harmless. */
+void monitors_evaluate(Monitors *monitors, double time);
 
 /* The same for only those monitors that statistics and the stop condition need. */
-void monitors_follow(Monitors *monitors, double time, double moment);
+void monitors_follow(Monitors *monitors, double time);
 
 /* Local. The values from the last evaluation, in the order of the case; NaN where there is none,
  * as for a crossing that does not exist or a statistic before its `after`. */

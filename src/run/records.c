@@ -47,7 +47,7 @@ void records_close(Job *job)
 void record_evaluate(Job *job)
 {
     job_enter(job, PHASE_MONITORS);
-    monitors_evaluate(job->monitors, job->clock.time, job_moment(job));
+    monitors_evaluate(job->monitors, job->clock.time);
 }
 
 /* Moves a mark to the present step. False if it was there already. */
