@@ -115,7 +115,7 @@ static bool go_on(Job *job, Progress *progress)
         return false;
     if (!watch_step(&job->watch, &job->row_error))
         return true;
-    progress_show(progress, job->model, &job->clock, job->watch.elapsed);
+    progress_show(progress, job->model, &job->clock);
     return !failed(&job->row_error) || records_flush(job);
 }
 
@@ -125,7 +125,8 @@ bool march(Job *job)
     bool fresh = job->clock.step == 0;
     bool series = !spec->time.steady && output_interval(spec) > 0;
     bool going = record(job, (Due){.row = fresh, .fields = fresh && series});
-    Progress progress = {.console = job->console, .spec = spec};
+    Progress progress = {
+        .console = job->console, .spec = spec, .started = job->options->case_started};
     watch_start(&job->watch);
     job->checkpoint_elapsed = job->watch.elapsed;
     while (going && (job->outcome = judge(job)) == OUTCOME_RUNNING)

@@ -32,9 +32,10 @@ static double describe(const Case *spec, const Model *model, const Clock *clock,
     return spec->time.end - clock->time;
 }
 
-void progress_show(Progress *progress, const Model *model, const Clock *clock, double elapsed)
+void progress_show(Progress *progress, const Model *model, const Clock *clock)
 {
     const Console *console = progress->console;
+    double elapsed = wall_seconds() - progress->started;
     if (!console->progress || elapsed < progress->next_elapsed)
         return;
     char line[128], left[64] = "";
@@ -48,8 +49,10 @@ void progress_show(Progress *progress, const Model *model, const Clock *clock, d
     if (covered > 0 && distance > 0)
         snprintf(left, sizeof left, ", about %s left",
                  phrase_seconds((elapsed - progress->first_elapsed) * distance / covered).text);
-    say(console->progress, "%s%s  %s%s%s", console->terminal ? ERASE_LINE : "", line,
-        phrase_seconds(elapsed).text, left, console->terminal ? "" : "\n");
+    /* A log without a report, as of `verify`, has lines only for runs that take a while. */
+    if (console->terminal || console->report || progress->next_elapsed > 0)
+        say(console->progress, "%s%s  %s%s%s", console->terminal ? ERASE_LINE : "", line,
+            phrase_seconds(elapsed).text, left, console->terminal ? "" : "\n");
     progress->next_elapsed =
         elapsed + (console->terminal ? 0.2 : greater(2, lesser(elapsed / 2, 60)));
 }

@@ -5,10 +5,11 @@
 #include "run/clock.h"
 #include "run/console.h"
 
-/* Start from the console and the case. */
+/* Start from the first three members. */
 typedef struct {
     const Console *console;
     const Case *spec;
+    double started; /* in wall_seconds */
     bool begun;
     double first_elapsed, first_distance, next_elapsed;
 } Progress;
@@ -17,7 +18,7 @@ typedef struct {
 EquationReport worst_equation(const Model *model);
 
 /* Local; prints if it is time to. */
-void progress_show(Progress *progress, const Model *model, const Clock *clock, double elapsed);
+void progress_show(Progress *progress, const Model *model, const Clock *clock);
 
 /* Clears the line on a terminal. */
 void progress_finish(const Progress *progress);
