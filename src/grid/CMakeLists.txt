@@ -1,6 +1,7 @@
 target_sources(buran_core PRIVATE
   axis.c
   block.c
+  chain.c
   gather.c
   grid.c
   halo.c

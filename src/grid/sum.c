@@ -1,8 +1,9 @@
 #include "grid/sum.h"
 
-#include "base/numbers.h"
+#include "base/lanes.h"
 
 #include <math.h>
+#include <stdbool.h>
 #include <string.h>
 
 /* A batch of parts, each under 2^39 units, adds up exactly in a double. */
@@ -55,54 +56,95 @@ static void deposit(Tally *tally, int64_t b, int64_t high, int64_t low)
     tally->high[b] += high + (total - tally->low[b]) / radix;
 }
 
-static void add_batch(Tally *tally, const double *terms, int count, int64_t largest)
-{
-    if (largest > magnitude_bits(LARGEST_TERM)) {
-        tally->undefined = 1;
-        return;
-    }
-    /* Every term must round to zero in the bin above the top one. */
-    raise_top(tally, ((largest >> 52) - EXPONENT_BIAS + 1 - LOWEST_EXPONENT) / BIN_BITS);
+typedef enum { NO_FACTOR, DOUBLE_FACTOR, FLOAT_FACTOR } Precision;
 
+/* Each term is a value of `first` times one of `second`. */
+typedef struct {
+    const void *first, *second;
+    Precision first_precision, second_precision;
+} Terms;
+
+typedef struct {
+    Doubles parts[TALLY_BINS];
+    Words largest;
+} Split;
+
+ALWAYS_INLINE Doubles factors_at(const void *array, Precision precision, int at, int count)
+{
+    return precision == FLOAT_FACTOR ? doubles_widen((const float *)array + at, count)
+                                     : doubles_load((const double *)array + at, count);
+}
+
+ALWAYS_INLINE void split_terms(Split *split, const double *rounder, Terms terms, int at, int count)
+{
+    Doubles rest = factors_at(terms.first, terms.first_precision, at, count);
+    if (terms.second_precision != NO_FACTOR)
+        rest *= factors_at(terms.second, terms.second_precision, at, count);
+    split->largest = words_greater(split->largest, (Words)rest & INT64_MAX);
+#pragma GCC unroll 3
+    for (int b = 0; b < TALLY_BINS; b++) {
+        Doubles part = (rest + rounder[b]) - rounder[b];
+        split->parts[b] += part;
+        rest -= part;
+    }
+}
+
+/* Splits the terms over the present bins. False if they need higher ones, which are then set. */
+ALWAYS_INLINE bool add_batch(Tally *tally, Terms terms, int start, int end)
+{
     double rounder[TALLY_BINS];
     for (int b = 0; b < TALLY_BINS; b++)
         rounder[b] = 1.5 * power_of_two(unit_exponent(tally->top - b) + 52);
-    double first = 0, second = 0, third = 0;
-#pragma omp simd reduction(+ : first, second, third)
-    for (int n = 0; n < count; n++) {
-        double part = (terms[n] + rounder[0]) - rounder[0], rest = terms[n] - part;
-        first += part;
-        part = (rest + rounder[1]) - rounder[1];
-        second += part;
-        third += ((rest - part) + rounder[2]) - rounder[2];
+    Split split = {0};
+    for (; start + HALF_WIDTH <= end; start += HALF_WIDTH)
+        split_terms(&split, rounder, terms, start, HALF_WIDTH);
+    if (start < end)
+        split_terms(&split, rounder, terms, start, end - start);
+
+    int64_t largest = words_greatest(split.largest);
+    if (largest > magnitude_bits(LARGEST_TERM)) {
+        tally->undefined = 1;
+        return true;
     }
-    const double totals[TALLY_BINS] = {first, second, third};
-    for (int b = 0; b < TALLY_BINS; b++)
-        deposit(tally, b, 0, (int64_t)(totals[b] * power_of_two(-unit_exponent(tally->top - b))));
+    /* Every term must round to zero in the bin above the top one. */
+    int64_t exponent = (largest >> 52) - EXPONENT_BIAS + 1;
+    if (exponent >= unit_exponent(tally->top + 1)) {
+        raise_top(tally, (exponent - LOWEST_EXPONENT) / BIN_BITS);
+        return false;
+    }
+    for (int b = 0; b < TALLY_BINS; b++) {
+        double units = doubles_sum(split.parts[b]) * power_of_two(-unit_exponent(tally->top - b));
+        deposit(tally, b, 0, (int64_t)units);
+    }
+    return true;
+}
+
+ALWAYS_INLINE void add_terms(Tally *tally, Terms terms, int count)
+{
+    for (int start = 0; start < count;) {
+        int end = start + lesser_int(BATCH, count - start);
+        start = add_batch(tally, terms, start, end) ? end : start;
+    }
 }
 
 void tally_add(Tally *tally, const double *terms, int count)
 {
-    for (int start = 0; start < count; start += BATCH) {
-        int size = lesser_int(BATCH, count - start);
-        int64_t largest = 0;
-        for (int n = 0; n < size; n++) {
-            int64_t bits = magnitude_bits(terms[start + n]);
-            largest = bits > largest ? bits : largest;
-        }
-        add_batch(tally, terms + start, size, largest);
-    }
+    add_terms(tally, (Terms){terms, NULL, DOUBLE_FACTOR, NO_FACTOR}, count);
 }
 
 void tally_add_products(Tally *tally, const double *a, const double *b, int count)
 {
-    _Alignas(64) double products[BATCH];
-    for (int start = 0; start < count; start += BATCH) {
-        int size = lesser_int(BATCH, count - start);
-        for (int n = 0; n < size; n++)
-            products[n] = a[start + n] * b[start + n];
-        tally_add(tally, products, size);
-    }
+    add_terms(tally, (Terms){a, b, DOUBLE_FACTOR, DOUBLE_FACTOR}, count);
+}
+
+void tally_add_mixed_products(Tally *tally, const double *a, const float *b, int count)
+{
+    add_terms(tally, (Terms){a, b, DOUBLE_FACTOR, FLOAT_FACTOR}, count);
+}
+
+void tally_add_float_products(Tally *tally, const float *a, const float *b, int count)
+{
+    add_terms(tally, (Terms){a, b, FLOAT_FACTOR, FLOAT_FACTOR}, count);
 }
 
 /* Maps the bits of a double to an integer of the same order, and back. */
@@ -121,7 +163,18 @@ ALWAYS_INLINE int64_t rank_of(double value)
 void tally_peak(Tally *tally, const double *candidates, int count)
 {
     int64_t best = rank_of(tally->peak);
-    for (int n = 0; n < count; n++) {
+    int n = 0;
+    if (count >= HALF_WIDTH) {
+        Words ranks = best + (Words){0};
+        for (; n + HALF_WIDTH <= count; n += HALF_WIDTH) {
+            Doubles values = doubles_load(candidates + n, HALF_WIDTH);
+            Words bits = (Words)values, undefined = (bits & INT64_MAX) > magnitude_bits(INFINITY);
+            ranks = words_greater(ranks, bits ^ ((bits < 0) & INT64_MAX));
+            ranks = words_greater(ranks, INT64_MIN ^ undefined);
+        }
+        best = words_greatest(ranks);
+    }
+    for (; n < count; n++) {
         int64_t rank = rank_of(candidates[n]);
         best = rank > best ? rank : best;
     }

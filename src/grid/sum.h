@@ -20,6 +20,8 @@ Tally tally_empty(void);
 
 void tally_add(Tally *tally, const double *terms, int count);
 void tally_add_products(Tally *tally, const double *a, const double *b, int count);
+void tally_add_mixed_products(Tally *tally, const double *a, const float *b, int count);
+void tally_add_float_products(Tally *tally, const float *a, const float *b, int count);
 
 /* Raises `peak` to the largest of the candidates. The sum is left alone. */
 void tally_peak(Tally *tally, const double *candidates, int count);

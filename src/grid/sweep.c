@@ -8,13 +8,8 @@
  * threads costs more than it saves. */
 enum { TILE_CELLS = 8192, THREADED_CELLS = 4096 };
 
-typedef struct {
-    const Block *block;
-    RowKernel *kernel;
-    const void *context;
-} Work;
-
-static void sweep_alone(const Work *work, Box box, Tally *tallies)
+void sweep_alone(const Block *block, Box box, RowKernel *kernel, const void *context,
+                 Tally *tallies)
 {
     int tile = greater_int(4, TILE_CELLS / greater_int(1, box.high[0] - box.low[0]));
     for (int base = box.low[1]; base < box.high[1]; base += tile)
@@ -23,9 +18,9 @@ static void sweep_alone(const Work *work, Box box, Tally *tallies)
                 for (int i = box.low[0]; i < box.high[0]; i += ROW_MAX) {
                     Row row = {{i, j, k},
                                lesser_int(ROW_MAX, box.high[0] - i),
-                               block_index(work->block, i, j, k),
+                               block_index(block, i, j, k),
                                tallies};
-                    work->kernel(work->context, &row);
+                    kernel(context, &row);
                 }
 }
 
@@ -45,10 +40,9 @@ static Box thread_share(Box box, int thread, int threads)
 void sweep_box_tallied(const Block *block, Box box, RowKernel *kernel, const void *context,
                        Tally *tallies, int count)
 {
-    const Work work = {block, kernel, context};
     size_t least = block->threaded_cells ? block->threaded_cells : THREADED_CELLS;
     if (box_size(box) < least || omp_get_max_threads() == 1) {
-        sweep_alone(&work, box, tallies);
+        sweep_alone(block, box, kernel, context, tallies);
         return;
     }
 #pragma omp parallel
@@ -56,7 +50,8 @@ void sweep_box_tallied(const Block *block, Box box, RowKernel *kernel, const voi
         Tally own[SWEEP_MAX_TALLIES];
         for (int t = 0; t < count; t++)
             own[t] = tally_empty();
-        sweep_alone(&work, thread_share(box, omp_get_thread_num(), omp_get_num_threads()), own);
+        Box share = thread_share(box, omp_get_thread_num(), omp_get_num_threads());
+        sweep_alone(block, share, kernel, context, own);
         if (count > 0) {
 #pragma omp critical(buran_sweep)
             for (int t = 0; t < count; t++)
@@ -84,24 +79,30 @@ void sweep_reduce(const Block *block, RowKernel *kernel, const void *context, Ta
     team_merge(block->team, tallies, count);
 }
 
-void sweep_overlapped_reduce(const Block *block, Halo *halo, void *field, RowKernel *kernel,
-                             const void *context, Tally *tallies, int count)
+void sweep_shell(const Block *block, Box outer, Box inner, RowKernel *kernel, const void *context,
+                 Tally *tallies, int count)
 {
-    for (int t = 0; t < count; t++)
-        tallies[t] = tally_empty();
-    Box interior = halo_interior(halo), rest = block_box(block);
-    halo_start(halo, field);
-    sweep_box_tallied(block, interior, kernel, context, tallies, count);
-    halo_finish(halo);
     for (int a = AXES - 1; a >= 0; a--) {
-        Box below = rest, above = rest;
-        below.high[a] = rest.low[a] = interior.low[a];
-        above.low[a] = rest.high[a] = interior.high[a];
+        Box below = outer, above = outer;
+        below.high[a] = outer.low[a] = inner.low[a];
+        above.low[a] = outer.high[a] = inner.high[a];
         if (box_size(below) > 0)
             sweep_box_tallied(block, below, kernel, context, tallies, count);
         if (box_size(above) > 0)
             sweep_box_tallied(block, above, kernel, context, tallies, count);
     }
+}
+
+void sweep_overlapped_reduce(const Block *block, Halo *halo, void *field, RowKernel *kernel,
+                             const void *context, Tally *tallies, int count)
+{
+    for (int t = 0; t < count; t++)
+        tallies[t] = tally_empty();
+    Box interior = halo_interior(halo);
+    halo_start(halo, field);
+    sweep_box_tallied(block, interior, kernel, context, tallies, count);
+    halo_finish(halo);
+    sweep_shell(block, block_box(block), interior, kernel, context, tallies, count);
     if (count > 0)
         team_merge(block->team, tallies, count);
 }

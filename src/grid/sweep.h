@@ -23,6 +23,14 @@ void sweep(const Block *block, RowKernel *kernel, const void *context);
 void sweep_box_tallied(const Block *block, Box box, RowKernel *kernel, const void *context,
                        Tally *tallies, int count);
 
+/* The same for the cells of `outer` that are not in `inner`. */
+void sweep_shell(const Block *block, Box outer, Box inner, RowKernel *kernel, const void *context,
+                 Tally *tallies, int count);
+
+/* On the calling thread only. */
+void sweep_alone(const Block *block, Box box, RowKernel *kernel, const void *context,
+                 Tally *tallies);
+
 /* Collective: fills `count` tallies over the whole domain. */
 void sweep_reduce(const Block *block, RowKernel *kernel, const void *context, Tally *tallies,
                   int count);

@@ -1,114 +1,169 @@
-/* Van der Vorst's BiCGStab, preconditioned from the right, and restarted where it would break
- * down. The stored direction and image are scaled by the gain, as the cycle's input is. */
+/* Van der Vorst's BiCGStab, preconditioned from the left, and restarted where it would break down.
+ *
+ * Rounding a direction to floats hardly changes it, but can swamp its image under an ill-
+ * conditioned A. So all products are taken among corrections, M r, where M is the cycle. To find
+ * M A d, x takes d as a trial step: M A d is then the fall in M r. The next step makes up the
+ * difference to the true length, and meanwhile each trial may already meet the target. */
 #include "linear/krylov.h"
 
 #include <math.h>
 
-/* Below this cosine with the shadow, the residual's product with it is mostly rounding. */
-static const double LOST_SHADOW = 1e-7;
+/* Below this cosine with the shadow, a product with it is mostly rounding. */
+static const double LOST_SHADOW = 1e-6;
 
 typedef struct {
     const Krylov *krylov;
-    bool restart;
-    float of_direction, of_image;
-} Turn;
+    double rho, shadow_norm;
+    float alpha, omega, beta;
+} Recurrence;
 
-static void turn_row(const void *context, const Row *row)
+/* A row of each vector. `step` holds M r after a trial, until the next step replaces it. */
+typedef struct {
+    float *step, *correction, *direction, *image, *shadow;
+} Vectors;
+
+enum { FALL_SHADOW, FALL_FALL, FALL_CORRECTION, CORRECTION_SHADOW, TALLIES };
+
+ALWAYS_INLINE Vectors vectors_of(const Recurrence *recurrence, const Row *row)
 {
-    const Turn *turn = context;
-    const Krylov *krylov = turn->krylov;
-    const ptrdiff_t at = krylov_index(krylov, row);
-    const float *input = krylov->multigrid.finest->b + at, *image = krylov->image + at;
-    float *direction = krylov->direction + at, *shadow = krylov->shadow + at;
-    if (turn->restart) {
+    const Krylov *krylov = recurrence->krylov;
+    return (Vectors){krylov->multigrid.finest->x + row->at, krylov->correction + row->at,
+                     krylov->direction + row->at, krylov->image + row->at,
+                     krylov->shadow + row->at};
+}
+
+ALWAYS_INLINE void find_fall(const Vectors *v, int count, float *fall)
+{
+    const int n = whole_vectors(count);
 #pragma omp simd
-        for (int i = 0; i < row->n; i++)
-            direction[i] = shadow[i] = input[i];
-        return;
+    for (int i = 0; i < n; i++)
+        fall[i] = v->correction[i] - v->step[i];
+}
+
+static void restart_row(const void *context, const Row *row)
+{
+    const Vectors v = vectors_of(context, row);
+#pragma omp simd
+    for (int i = 0; i < row->n; i++)
+        v.correction[i] = v.direction[i] = v.shadow[i] = v.step[i];
+    tally_add_float_products(row->tallies, v.step, v.step, row->n);
+}
+
+static void first_products_row(const void *context, const Row *row)
+{
+    const Vectors v = vectors_of(context, row);
+    _Alignas(64) float fall[ROW_MAX];
+    find_fall(&v, row->n, fall);
+    tally_add_float_products(row->tallies, fall, v.shadow, row->n);
+}
+
+static void first_step_row(const void *context, const Row *row)
+{
+    const Recurrence *recurrence = context;
+    const Vectors v = vectors_of(recurrence, row);
+    const float alpha = recurrence->alpha;
+#pragma omp simd
+    for (int i = 0; i < row->n; i++) {
+        v.image[i] = v.correction[i] - v.step[i];
+        v.correction[i] -= alpha * v.image[i];
+        v.step[i] = (alpha - 1) * v.direction[i] + v.correction[i];
     }
-    const float of_direction = turn->of_direction, of_image = turn->of_image;
-#pragma omp simd
-    for (int i = 0; i < row->n; i++)
-        direction[i] = input[i] + (of_direction * direction[i] + of_image * image[i]);
 }
 
-static void shadow_row(const void *context, const Row *row)
+static void second_products_row(const void *context, const Row *row)
+{
+    const Vectors v = vectors_of(context, row);
+    _Alignas(64) float fall[ROW_MAX];
+    find_fall(&v, row->n, fall);
+    tally_add_float_products(&row->tallies[FALL_SHADOW], fall, v.shadow, row->n);
+    tally_add_float_products(&row->tallies[FALL_FALL], fall, fall, row->n);
+    tally_add_float_products(&row->tallies[FALL_CORRECTION], fall, v.correction, row->n);
+    tally_add_float_products(&row->tallies[CORRECTION_SHADOW], v.correction, v.shadow, row->n);
+}
+
+static void second_step_row(const void *context, const Row *row)
+{
+    const Recurrence *recurrence = context;
+    const Vectors v = vectors_of(recurrence, row);
+    const float omega = recurrence->omega, beta = recurrence->beta;
+#pragma omp simd
+    for (int i = 0; i < row->n; i++) {
+        float tried = v.correction[i];
+        v.correction[i] = tried - omega * (tried - v.step[i]);
+        v.direction[i] = v.correction[i] + beta * (v.direction[i] - omega * v.image[i]);
+        v.step[i] = (omega - 1) * tried + v.direction[i];
+    }
+}
+
+static void trial_row(const void *context, const Row *row)
 {
     const Krylov *krylov = context;
-    const ptrdiff_t at = krylov_index(krylov, row);
+    const float *step = krylov->multigrid.finest->x;
     _Alignas(64) double image[ROW_MAX];
-    krylov_image(krylov, krylov->multigrid.finest->x, row, image);
-    float *kept = krylov->image + at;
-    const double factor = 1 / krylov->multigrid.scale;
-#pragma omp simd
-    for (int i = 0; i < row->n; i++)
-        kept[i] = (float)(factor * image[i]);
-    krylov_dot(row->tallies, image, krylov->shadow + at, row->n);
+    krylov_image(krylov, step, row, image);
+    krylov_step_row(krylov, row, step, 1 / (krylov->multigrid.scale * krylov->gain), image);
 }
 
-static void least_residual_row(const void *context, const Row *row)
+static const Block *float_block(const Recurrence *recurrence)
 {
-    const Krylov *krylov = context;
-    _Alignas(64) double image[ROW_MAX];
-    krylov_image(krylov, krylov->multigrid.finest->x, row, image);
-    tally_add_products(&row->tallies[0], image, krylov->r + row->at, row->n);
-    tally_add_products(&row->tallies[1], image, image, row->n);
+    return &recurrence->krylov->multigrid.finest->grid.block;
 }
 
-/* A step that would divide by zero is skipped. */
-static double step_length(double numerator, double denominator)
+static void restart(Recurrence *recurrence)
 {
-    return denominator == 0 ? 0 : numerator / denominator;
+    Tally square;
+    sweep_reduce(float_block(recurrence), restart_row, recurrence, &square, 1);
+    recurrence->rho = tally_sum(&square);
+    recurrence->shadow_norm = sqrt(recurrence->rho);
 }
 
-/* Steps so as to leave r normal to the shadow, with which its product is `rho`. */
-static double step_across_shadow(Krylov *krylov, double rho)
+/* This and the next plan a step. They return false, with M r intact, at a breakdown. */
+static bool plan_across_shadow(Recurrence *recurrence)
 {
-    Level *finest = krylov->multigrid.finest;
-    Tally tally;
-    krylov_precondition(krylov, krylov->direction, finest->x);
-    sweep_overlapped_reduce(krylov_block(krylov), finest->halo, finest->x, shadow_row, krylov,
-                            &tally, 1);
-    double length = step_length(rho, tally_sum(&tally));
-    krylov_advance(krylov, finest->x, length, NULL);
-    return length * krylov->multigrid.scale;
+    Tally product;
+    sweep_reduce(float_block(recurrence), first_products_row, recurrence, &product, 1);
+    recurrence->alpha = (float)(recurrence->rho / tally_sum(&product));
+    if (!isnormal(recurrence->alpha))
+        return false;
+    sweep(float_block(recurrence), first_step_row, recurrence);
+    return true;
 }
 
-/* Steps to the least residual, and renews `rho`. */
-static double step_downhill(Krylov *krylov, double *rho)
+static bool plan_downhill(Recurrence *recurrence)
 {
-    Level *finest = krylov->multigrid.finest;
-    Tally tallies[2];
-    krylov_precondition(krylov, finest->b, finest->x);
-    sweep_overlapped_reduce(krylov_block(krylov), finest->halo, finest->x, least_residual_row,
-                            krylov, tallies, 2);
-    double length = step_length(tally_sum(&tallies[0]), tally_sum(&tallies[1]));
-    double omega = length * krylov->multigrid.scale * krylov->gain;
-    *rho = krylov_advance(krylov, finest->x, length, krylov->shadow);
-    return omega;
+    Tally tallies[TALLIES];
+    sweep_reduce(float_block(recurrence), second_products_row, recurrence, tallies, TALLIES);
+    double square = tally_sum(&tallies[FALL_FALL]), along = tally_sum(&tallies[FALL_SHADOW]);
+    recurrence->omega = (float)(tally_sum(&tallies[FALL_CORRECTION]) / square);
+    double rho = tally_sum(&tallies[CORRECTION_SHADOW]) - recurrence->omega * along;
+    recurrence->beta = (float)(rho / recurrence->rho * recurrence->alpha / recurrence->omega);
+    recurrence->rho = rho;
+    if (!isnormal(recurrence->beta) ||
+        fabs(along) < LOST_SHADOW * recurrence->shadow_norm * sqrt(square))
+        return false;
+    sweep(float_block(recurrence), second_step_row, recurrence);
+    return true;
 }
 
 int bicgstab(Krylov *krylov, int max_iterations)
 {
-    Turn turn = {.krylov = krylov, .restart = true};
-    double rho = 0, shadow_norm = 0;
-    int iterations = 0;
-    while (krylov_unfinished(krylov) && iterations < max_iterations) {
-        iterations++;
-        if (turn.restart) {
-            shadow_norm = krylov->gain * krylov->norm;
-            rho = shadow_norm * krylov->norm;
+    Level *finest = krylov->multigrid.finest;
+    Recurrence recurrence = {.krylov = krylov};
+    int64_t trials = 0;
+    /* `halves` counts the trials since the last restart; two make an iteration. */
+    for (int halves = 0; krylov_unfinished(krylov) && trials / 2 < max_iterations; trials++) {
+        krylov_precondition(krylov, finest->x);
+        if (halves > 0 &&
+            (halves % 2 ? plan_across_shadow(&recurrence) : plan_downhill(&recurrence))) {
+            halves++;
+        } else {
+            restart(&recurrence);
+            halves = 1;
         }
-        sweep(&krylov->multigrid.finest->grid.block, turn_row, &turn);
-        double last_rho = rho, alpha = step_across_shadow(krylov, rho);
-        if (!krylov_unfinished(krylov))
-            break;
-        double omega = step_downhill(krylov, &rho);
-        double beta = krylov->gain * alpha * (rho / last_rho);
-        turn.of_direction = (float)(beta / omega);
-        turn.of_image = (float)-beta;
-        turn.restart =
-            !isnormal(turn.of_direction) || fabs(rho) < LOST_SHADOW * shadow_norm * krylov->norm;
+        Tally square;
+        sweep_overlapped_reduce(krylov_block(krylov), finest->halo, finest->x, trial_row, krylov,
+                                &square, 1);
+        krylov_finish_step(krylov, &square);
     }
-    return iterations;
+    return (int)((trials + 1) / 2);
 }

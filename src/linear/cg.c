@@ -1,28 +1,29 @@
 /* Flexible conjugate gradients: each direction is made conjugate to the last, and followed to the
- * least energy. That asks neither symmetry nor exact arithmetic of the preconditioner. */
+ * least energy. That asks neither symmetry nor exact arithmetic of the preconditioner.
+ *
+ * A times the direction, over the scale, is kept as the sum of two floats. The second is needed
+ * only until the step, so it borrows the finest level's residual. */
 #include "linear/krylov.h"
 
 typedef struct {
     const Krylov *krylov;
-    float weight;
-} Turn;
+    double factor;
+} Move;
 
 enum { ENERGY, SLOPE, TALLIES };
 
 static void overlap_row(const void *context, const Row *row)
 {
     const Krylov *krylov = context;
-    _Alignas(64) double image[ROW_MAX];
-    krylov_image(krylov, krylov->direction, row, image);
-    krylov_dot(row->tallies, image, krylov->multigrid.finest->x + krylov_index(krylov, row),
-               row->n);
+    tally_add_float_products(row->tallies, krylov->image + row->at,
+                             krylov->multigrid.finest->x + row->at, row->n);
 }
 
 static void turn_row(const void *context, const Row *row)
 {
-    const Turn *turn = context;
-    const float *correction = turn->krylov->multigrid.finest->x + row->at, weight = turn->weight;
-    float *direction = turn->krylov->direction + row->at;
+    const Move *move = context;
+    const float *correction = move->krylov->multigrid.finest->x + row->at;
+    float *direction = move->krylov->direction + row->at, weight = (float)move->factor;
 #pragma omp simd
     for (int i = 0; i < row->n; i++)
         direction[i] = correction[i] + weight * direction[i];
@@ -31,11 +32,35 @@ static void turn_row(const void *context, const Row *row)
 static void line_row(const void *context, const Row *row)
 {
     const Krylov *krylov = context;
-    const float *direction = krylov->direction + krylov_index(krylov, row);
+    const ptrdiff_t at = krylov_index(krylov, row);
+    float *leading = krylov->image + at, *trailing = krylov->multigrid.finest->residual + at;
+    const double factor = 1 / krylov->multigrid.scale;
     _Alignas(64) double image[ROW_MAX];
     krylov_image(krylov, krylov->direction, row, image);
-    krylov_dot(&row->tallies[ENERGY], image, direction, row->n);
-    krylov_dot(&row->tallies[SLOPE], krylov->r + row->at, direction, row->n);
+#pragma omp simd
+    for (int i = 0; i < row->n; i++) {
+        float rounded = (float)(factor * image[i]);
+        leading[i] = rounded;
+        trailing[i] = (float)(factor * image[i] - rounded);
+    }
+    const float *direction = krylov->direction + at;
+    tally_add_mixed_products(&row->tallies[ENERGY], image, direction, row->n);
+    tally_add_mixed_products(&row->tallies[SLOPE], krylov->r + row->at, direction, row->n);
+}
+
+static void step_row(const void *context, const Row *row)
+{
+    const Move *move = context;
+    const Krylov *krylov = move->krylov;
+    const ptrdiff_t at = krylov_index(krylov, row);
+    const float *leading = krylov->image + at, *trailing = krylov->multigrid.finest->residual + at;
+    const double scale = krylov->multigrid.scale;
+    const int n = whole_vectors(row->n);
+    _Alignas(64) double image[ROW_MAX];
+#pragma omp simd
+    for (int i = 0; i < n; i++)
+        image[i] = scale * ((double)leading[i] + trailing[i]);
+    krylov_step_row(krylov, row, krylov->direction, move->factor, image);
 }
 
 /* `energy` is the last direction's product with A times itself. */
@@ -43,26 +68,29 @@ static void turn(Krylov *krylov, double energy)
 {
     Level *finest = krylov->multigrid.finest;
     Tally overlap;
-    krylov_precondition(krylov, finest->b, finest->x);
-    sweep_reduce(krylov_block(krylov), overlap_row, krylov, &overlap, 1);
-    sweep(&finest->grid.block, turn_row, &(Turn){krylov, (float)(-tally_sum(&overlap) / energy)});
+    krylov_precondition(krylov, finest->x);
+    sweep_reduce(&finest->grid.block, overlap_row, krylov, &overlap, 1);
+    double weight = -krylov->multigrid.scale * tally_sum(&overlap) / energy;
+    sweep(&finest->grid.block, turn_row, &(Move){krylov, weight});
 }
 
 int conjugate_gradients(Krylov *krylov, int max_iterations)
 {
-    Level *finest = krylov->multigrid.finest;
+    const Block *block = krylov_block(krylov);
     double energy = 0;
     int iterations = 0;
     for (; krylov_unfinished(krylov) && iterations < max_iterations; iterations++) {
-        if (energy == 0)
-            krylov_precondition(krylov, finest->b, krylov->direction);
+        if (iterations == 0)
+            krylov_precondition(krylov, krylov->direction);
         else
             turn(krylov, energy);
-        Tally line[TALLIES];
-        sweep_overlapped_reduce(krylov_block(krylov), finest->halo, krylov->direction, line_row,
+        Tally line[TALLIES], square;
+        sweep_overlapped_reduce(block, krylov->multigrid.finest->halo, krylov->direction, line_row,
                                 krylov, line, TALLIES);
         energy = tally_sum(&line[ENERGY]);
-        krylov_advance(krylov, krylov->direction, tally_sum(&line[SLOPE]) / energy, NULL);
+        sweep_reduce(block, step_row, &(Move){krylov, tally_sum(&line[SLOPE]) / energy}, &square,
+                     1);
+        krylov_finish_step(krylov, &square);
     }
     return iterations;
 }

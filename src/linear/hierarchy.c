@@ -3,7 +3,6 @@
 #include "linear/level.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 enum {
     THREADED_CELLS = 32768, /* a float sweep is too short to share below this */
@@ -12,7 +11,7 @@ enum {
 };
 
 /* Pairs up to this much wider than the thinnest merge with it. */
-static const double WIDTH_SPREAD = 1.45;
+static const double WIDTH_SPREAD = 2.1;
 
 /* One layer of ghosts, and rows that start on a cache line. */
 static void lay_out(Block *block)

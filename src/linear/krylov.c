@@ -4,33 +4,10 @@
 
 typedef struct {
     const Krylov *krylov;
-    const float *direction, *probe;
-    double length;
-} Advance;
-
-typedef struct {
-    const Krylov *krylov;
     float *field;
     int side;
     const Box *layer;
 } Holding;
-
-void krylov_dot(Tally *tally, const double *a, const float *b, int count)
-{
-    _Alignas(64) double products[ROW_MAX];
-    const int n = whole_vectors(count);
-#pragma omp simd
-    for (int i = 0; i < n; i++) {
-        double product = a[i] * b[i];
-        products[i] = i < count ? product : 0;
-    }
-    tally_add(tally, products, n);
-}
-
-void krylov_regain(Krylov *krylov)
-{
-    krylov->gain = 1 / krylov->norm;
-}
 
 void krylov_feed(const Krylov *krylov, const Row *row)
 {
@@ -51,14 +28,12 @@ static void hold_row(const void *context, const Row *row)
             values[i] = 0;
 }
 
-void krylov_precondition(Krylov *krylov, float *input, float *output)
+void krylov_precondition(Krylov *krylov, float *output)
 {
     Level *finest = krylov->multigrid.finest;
-    float *b = finest->b, *x = finest->x;
-    finest->b = input;
+    float *x = finest->x;
     finest->x = output;
     multigrid_cycle(&krylov->multigrid);
-    finest->b = b;
     finest->x = x;
 
     const Product *product = &krylov->product;
@@ -68,34 +43,23 @@ void krylov_precondition(Krylov *krylov, float *input, float *output)
                       &(Holding){krylov, output, product->sides[s], &product->layers[s]});
 }
 
-static void advance_row(const void *context, const Row *row)
+void krylov_step_row(const Krylov *krylov, const Row *row, const float *direction, double length,
+                     const double *image)
 {
-    const Advance *advance = context;
-    const Krylov *krylov = advance->krylov;
-    const ptrdiff_t at = krylov_index(krylov, row);
-    const float *direction = advance->direction + at;
-    double *x = krylov->x + row->at, *r = krylov->r + row->at, length = advance->length;
-    _Alignas(64) double image[ROW_MAX];
-    krylov_image(krylov, advance->direction, row, image);
+    const float *along = direction + krylov_index(krylov, row);
+    double *x = krylov->x + row->at, *r = krylov->r + row->at;
     const bool moved = krylov->moved;
 #pragma omp simd
     for (int i = 0; i < row->n; i++) {
-        x[i] = (moved ? x[i] : 0) + length * direction[i];
+        x[i] = (moved ? x[i] : 0) + length * along[i];
         r[i] -= length * image[i];
     }
     krylov_feed(krylov, row);
-    tally_add_products(&row->tallies[0], r, r, row->n);
-    if (advance->probe)
-        krylov_dot(&row->tallies[1], r, advance->probe + at, row->n);
+    tally_add_products(row->tallies, r, r, row->n);
 }
 
-double krylov_advance(Krylov *krylov, const float *direction, double length, const float *probe)
+void krylov_finish_step(Krylov *krylov, const Tally *square)
 {
-    Tally tallies[2];
-    krylov_regain(krylov);
-    sweep_reduce(krylov_block(krylov), advance_row, &(Advance){krylov, direction, probe, length},
-                 tallies, 2);
     krylov->moved = true;
-    krylov->norm = sqrt(tally_sum(&tallies[0]));
-    return tally_sum(&tallies[1]);
+    krylov->norm = sqrt(tally_sum(square));
 }

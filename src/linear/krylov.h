@@ -1,8 +1,7 @@
 /* What CG and BiCGStab share.
  *
  * Search directions are floats. A is applied to them in double precision, and x and the residual
- * take exactly that step, so the rounding can slow an iteration but does not limit the accuracy.
- * A times a direction is recomputed where it is needed, which is cheaper than storing it. */
+ * take exactly that step, so the rounding can slow an iteration but does not limit the accuracy. */
 #pragma once
 
 #include "linear/multigrid.h"
@@ -11,8 +10,8 @@
 typedef struct {
     Product product;
     Multigrid multigrid;
-    float *direction;
-    float *shadow, *image; /* BiCGStab's */
+    float *direction, *image;
+    float *correction, *shadow; /* BiCGStab's */
 
     /* The solve in progress. */
     double *x, *r;
@@ -46,21 +45,18 @@ static inline bool krylov_unfinished(const Krylov *krylov)
     return krylov->norm > krylov->goal;
 }
 
-/* Adds the products of doubles and floats along a row. */
-void krylov_dot(Tally *tally, const double *a, const float *b, int count);
-
-/* Sets the gain for the present norm. */
-void krylov_regain(Krylov *krylov);
-
 /* Copies a row of r into the cycle's input. */
 void krylov_feed(const Krylov *krylov, const Row *row);
 
-/* One cycle, from `input` to `output`, which is zero on held nodes. */
-void krylov_precondition(Krylov *krylov, float *input, float *output);
+/* One cycle, whose output is zero on held nodes. */
+void krylov_precondition(Krylov *krylov, float *output);
 
-/* Adds length*direction to x, and updates r, its norm and the cycle's input. The direction's
- * ghosts must be sound. Returns the product of r with `probe`, unless that is NULL. */
-double krylov_advance(Krylov *krylov, const float *direction, double length, const float *probe);
+/* Adds length*direction to a row of x, given A times the direction, and feeds the new r. */
+void krylov_step_row(const Krylov *krylov, const Row *row, const float *direction, double length,
+                     const double *image);
+
+/* Ends a step, given the merged tally of all its rows. */
+void krylov_finish_step(Krylov *krylov, const Tally *square);
 
 /* Both expect the cycle's input to be fed, and return the number of iterations. */
 int conjugate_gradients(Krylov *krylov, int max_iterations);

@@ -93,15 +93,16 @@ double stored_fill(Level *finest, const Operator *op, double scale, bool *anchor
 void coarsen_share(const Level *level);
 void coarsen(const Level *level);
 
-/* smoother.c. Colours are 0 and 1. The first function takes x as zero. */
-void smoother_begin(const Level *level);
-void smoother_relax(const Level *level, int colour);
-void smoother_residual(const Level *level);
+/* smoother.c. Relaxes from x = 0 and leaves the residual; applies a correction, with the level as
+ * its context, and relaxes in the reverse order; does all that a bottom level needs. */
+void smoother_descend(const Level *level);
+void smoother_ascend(const Level *level, RowKernel *correct);
+void smoother_solve(const Level *level);
 
 /* Writes the diagonal of a row, and of the rest of its last vector. */
 void smoother_diagonal(const Level *level, const Row *row, float *diagonal);
 
-/* transfer.c. The next level's b from the residual; the next level's x added to this one's. */
+/* transfer.c. Each smooths on its way: to the next level's b, or from the next level's x. */
 void transfer_down(const Level *level);
 void transfer_up(const Level *level);
 

@@ -2,10 +2,11 @@
 
 #include <math.h>
 
-enum { SWEEPS = 2 };
-
 /* Where no cell's links outweigh its sink by more than this, relaxation alone does the work. */
 static const double LOOSE_COUPLING = 3;
+
+/* For each dimension. It speeds up the smoothing of pure diffusion, and fades with a sink. */
+static const double OVER_RELAXATION = 0.06;
 
 static Form form_of(const Operator *op)
 {
@@ -39,7 +40,7 @@ static void plan_level(Level *level, double coupling)
 {
     level->bottom = !level->next || coupling <= LOOSE_COUPLING;
     bool plain = level->form == FORM_CARRIED || !level->next;
-    double excess = plain ? 0 : 0.06 * level->grid.block.dimensions;
+    double excess = plain ? 0 : OVER_RELAXATION * level->grid.block.dimensions;
     double jacobi = 1 - 1 / (1 + coupling);
     level->relaxation = (float)(1 + excess * jacobi * jacobi);
 }
@@ -125,24 +126,17 @@ static void cycle(const Level *level)
 {
     if (level_is_idle(level))
         return;
-    if (level->gather && !level->bottom) {
+    if (level->bottom) {
+        smoother_solve(level);
+    } else if (level->gather) {
         gather_collect(level->gather, level->b, level->next->b);
         cycle(level->next);
         gather_spread(level->gather, level->next->x, level->x);
-        return;
-    }
-    smoother_begin(level);
-    if (!level->next)
-        return;
-    for (int pass = 1; pass < 2 * SWEEPS; pass++)
-        smoother_relax(level, pass % 2);
-    if (!level->bottom) {
+    } else {
         transfer_down(level);
         cycle(level->next);
         transfer_up(level);
     }
-    for (int pass = 2 * SWEEPS - 1; pass >= 0; pass--)
-        smoother_relax(level, pass % 2);
 }
 
 void multigrid_cycle(const Multigrid *multigrid)

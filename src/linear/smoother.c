@@ -2,12 +2,19 @@
  *
  * Cells of one colour meet across the seam of an odd period. They see each other through ghosts
  * however the cells are shared out, so each takes the other's old value and the bits agree. */
+#include "base/lanes.h"
+#include "grid/chain.h"
 #include "linear/level.h"
+
+enum { SWEEPS = 2 /* of both colours, on the way down and again on the way up */ };
 
 typedef enum { TASK_DIAGONAL, TASK_BEGIN, TASK_RELAX, TASK_RESIDUAL } Task;
 
-/* The coefficients along a row. */
+/* What a row reads. */
 typedef struct {
+    Mask coloured;
+    const float *x, *b;
+    float relaxation;
     const float *link[SIDES], *flux[SIDES], *sink; /* stored */
     const float *conductance, *measure;            /* separable, along x */
     float factor[SIDES], capacity, across;         /* and what they are multiplied by */
@@ -15,7 +22,7 @@ typedef struct {
 } Stencil;
 
 typedef struct {
-    float diagonal, image;
+    Floats diagonal, image;
 } Terms;
 
 typedef struct {
@@ -23,11 +30,17 @@ typedef struct {
     int colour;
 } Pass;
 
-ALWAYS_INLINE Stencil stencil_of(const Level *level, const Row *row, int dimensions, Form form)
+ALWAYS_INLINE Stencil stencil_of(const Pass *pass, const Row *row, int dimensions, Form form)
 {
-    Stencil s = {0};
+    const Level *level = pass->level;
     const int *cell = row->cell;
+    const int64_t *first = level->grid.block.first;
+    const int64_t parity = first[0] + first[1] + first[2] + cell[0] + cell[1] + cell[2];
     const ptrdiff_t at = level_index(level, row);
+    Stencil s = {.x = level->x + at,
+                 .b = level->b + at,
+                 .relaxation = level->relaxation,
+                 .coloured = lanes_alternate((int)((parity + pass->colour) & 1))};
     if (form == FORM_SEPARABLE) {
         s.conductance = level->conductance[0] + cell[0];
         s.measure = level->measure[0] + cell[0];
@@ -57,150 +70,134 @@ ALWAYS_INLINE Stencil stencil_of(const Level *level, const Row *row, int dimensi
 /* Links multiply differences, so that a large, smooth x costs the residual no digits. */
 ALWAYS_INLINE Terms separable_terms(const Stencil *s, const float *x, int i, int dimensions)
 {
-    float lower = s->conductance[i], upper = s->conductance[i + 1];
-    float along = lower * (x[i] - x[i - 1]) + upper * (x[i] - x[i + 1]);
-    float across = s->capacity * x[i];
+    Floats own = lanes_load(x + i), measure = lanes_load(s->measure + i);
+    Floats lower = lanes_load(s->conductance + i), upper = lanes_load(s->conductance + i + 1);
+    Floats along = lower * (own - lanes_load(x + i - 1)) + upper * (own - lanes_load(x + i + 1));
+    Floats across = s->capacity * own;
 #pragma GCC unroll 4
     for (int side = 2; side < 2 * dimensions; side++)
-        across += s->factor[side] * (x[i] - x[i + s->step[side]]);
-    return (Terms){s->factor[0] * (lower + upper) + s->measure[i] * s->across,
-                   s->factor[0] * along + s->measure[i] * across};
+        across += s->factor[side] * (own - lanes_load(x + i + s->step[side]));
+    return (Terms){s->factor[0] * (lower + upper) + measure * s->across,
+                   s->factor[0] * along + measure * across};
 }
 
 ALWAYS_INLINE Terms stored_terms(const Stencil *s, const float *x, int i, int dimensions, Form form)
 {
-    float diagonal = s->sink[i], image = diagonal * x[i];
+    Floats own = lanes_load(x + i), diagonal = lanes_load(s->sink + i), image = diagonal * own;
 #pragma GCC unroll 6
     for (int side = 0; side < 2 * dimensions; side++) {
-        float link = s->link[side][i];
+        Floats link = lanes_load(s->link[side] + i);
         if (form == FORM_CARRIED) {
-            float inflow = side_is_upper(side) ? -s->flux[side][i] : s->flux[side][i];
-            link += inflow > 0 ? inflow : 0;
+            Floats flux = lanes_load(s->flux[side] + i);
+            link += lanes_positive_part(side_is_upper(side) ? -flux : flux);
         }
         diagonal += link;
-        image += link * (x[i] - x[i + s->step[side]]);
+        image += link * (own - lanes_load(x + i + s->step[side]));
     }
     return (Terms){diagonal, image};
 }
 
 /* A cell with no diagonal is a hole, and stays at zero. */
-ALWAYS_INLINE float outcome(const Stencil *s, const float *x, const float *b, int i,
-                            float relaxation, Task task, int dimensions, Form form)
+ALWAYS_INLINE Floats outcome(const Stencil *s, int i, Task task, int dimensions, Form form)
 {
-    Terms terms = form == FORM_SEPARABLE ? separable_terms(s, x, i, dimensions)
-                                         : stored_terms(s, x, i, dimensions, form);
+    Terms terms = form == FORM_SEPARABLE ? separable_terms(s, s->x, i, dimensions)
+                                         : stored_terms(s, s->x, i, dimensions, form);
     if (task == TASK_DIAGONAL)
         return terms.diagonal;
-    float residual = task == TASK_BEGIN ? b[i] : b[i] - terms.image;
+    Mask present = terms.diagonal != 0;
+    Floats b = lanes_load(s->b + i), own = lanes_load(s->x + i);
     if (task == TASK_RESIDUAL)
-        return terms.diagonal != 0 ? residual : 0;
-    float change = residual * (relaxation / terms.diagonal);
-    float value = task == TASK_BEGIN ? change : x[i] + change;
-    return terms.diagonal != 0 ? value : 0;
+        return lanes_where(present, b - terms.image);
+    Floats weight = s->relaxation / terms.diagonal;
+    if (task == TASK_BEGIN)
+        return lanes_where(present & s->coloured, b * weight);
+    return lanes_select(s->coloured, lanes_where(present, own + (b - terms.image) * weight), own);
 }
 
-ALWAYS_INLINE void compute(const Level *level, const Row *row, float *out, Task task,
-                           int dimensions, Form form)
+ALWAYS_INLINE void compute(const Pass *pass, const Row *row, float *out, Task task, int dimensions,
+                           Form form)
 {
-    const Stencil stencil = stencil_of(level, row, dimensions, form);
-    const ptrdiff_t at = level_index(level, row);
-    const float *x = level->x + at, *b = level->b + at, relaxation = level->relaxation;
-    const int n = whole_vectors(row->n);
-#pragma omp simd
-    for (int i = 0; i < n; i++)
-        out[i] = outcome(&stencil, x, b, i, relaxation, task, dimensions, form);
+    const Stencil stencil = stencil_of(pass, row, dimensions, form);
+    /* Each store waits a turn, or the next vector's loads would stall on it. */
+    Floats values = outcome(&stencil, 0, task, dimensions, form);
+    const int n = row->n;
+    int i = 0;
+    for (; i + WIDTH < n; i += WIDTH) {
+        Floats next = outcome(&stencil, i + WIDTH, task, dimensions, form);
+        lanes_store(out + i, values);
+        values = next;
+    }
+    lanes_store_first(out + i, values, task == TASK_DIAGONAL ? WIDTH : n - i);
 }
 
-ALWAYS_INLINE void compute_in_form(const Level *level, const Row *row, float *out, Task task,
+ALWAYS_INLINE void compute_in_form(const Pass *pass, const Row *row, float *out, Task task,
                                    int dimensions)
 {
-    if (level->form == FORM_SEPARABLE)
-        compute(level, row, out, task, dimensions, FORM_SEPARABLE);
-    else if (level->form == FORM_STORED)
-        compute(level, row, out, task, dimensions, FORM_STORED);
+    if (pass->level->form == FORM_SEPARABLE)
+        compute(pass, row, out, task, dimensions, FORM_SEPARABLE);
+    else if (pass->level->form == FORM_STORED)
+        compute(pass, row, out, task, dimensions, FORM_STORED);
     else
-        compute(level, row, out, task, dimensions, FORM_CARRIED);
+        compute(pass, row, out, task, dimensions, FORM_CARRIED);
 }
 
-ALWAYS_INLINE void compute_row(const Level *level, const Row *row, float *out, Task task)
+ALWAYS_INLINE void compute_row(const Pass *pass, const Row *row, float *out, Task task)
 {
-    if (level->grid.block.dimensions == 3)
-        compute_in_form(level, row, out, task, 3);
-    else if (level->grid.block.dimensions == 2)
-        compute_in_form(level, row, out, task, 2);
+    if (pass->level->grid.block.dimensions == 3)
+        compute_in_form(pass, row, out, task, 3);
+    else if (pass->level->grid.block.dimensions == 2)
+        compute_in_form(pass, row, out, task, 2);
     else
-        compute_in_form(level, row, out, task, 1);
-}
-
-static int first_colour(const Level *level, const Row *row)
-{
-    const int64_t *first = level->grid.block.first;
-    return (int)((first[0] + first[1] + first[2] + row->cell[0] + row->cell[1] + row->cell[2]) & 1);
+        compute_in_form(pass, row, out, task, 1);
 }
 
 static void begin_row(const void *context, const Row *row)
 {
-    const Level *level = context;
-    _Alignas(64) float values[ROW_MAX];
-    compute_row(level, row, values, TASK_BEGIN);
-    float *x = level->x + row->at;
-    const int count = row->n, n = whole_vectors(count), skipped = first_colour(level, row);
-#pragma omp simd
-    for (int i = 0; i < n; i++) {
-        float value = values[i];
-        value = (i + skipped) & 1 ? 0 : value;
-        if (i < count)
-            x[i] = value;
-    }
+    const Pass *pass = context;
+    compute_row(pass, row, pass->level->x + row->at, TASK_BEGIN);
 }
 
 static void relax_row(const void *context, const Row *row)
 {
     const Pass *pass = context;
-    _Alignas(64) float values[ROW_MAX];
-    compute_row(pass->level, row, values, TASK_RELAX);
-    float *x = pass->level->x + row->at;
-    const int count = row->n, n = whole_vectors(count);
-    const int skipped = first_colour(pass->level, row) ^ pass->colour;
-#pragma omp simd
-    for (int i = 0; i < n; i++) {
-        float value = values[i];
-        if ((i < count) & (((i + skipped) & 1) == 0))
-            x[i] = value;
-    }
+    compute_row(pass, row, pass->level->x + row->at, TASK_RELAX);
 }
 
 static void residual_row(const void *context, const Row *row)
 {
-    const Level *level = context;
-    _Alignas(64) float values[ROW_MAX];
-    compute_row(level, row, values, TASK_RESIDUAL);
-    float *residual = level->residual + row->at;
-    const int count = row->n, n = whole_vectors(count);
-#pragma omp simd
-    for (int i = 0; i < n; i++) {
-        float value = values[i];
-        if (i < count)
-            residual[i] = value;
-    }
+    const Pass *pass = context;
+    compute_row(pass, row, pass->level->residual + row->at, TASK_RESIDUAL);
 }
 
-void smoother_begin(const Level *level)
+/* After the first stage, the colours alternate from 1. The residual may follow. */
+static void smooth(const Level *level, Stage first, int half_sweeps, bool residual)
 {
-    sweep(&level->grid.block, begin_row, level);
+    const Pass colours[2] = {{level, 0}, {level, 1}};
+    Stage stages[4 * SWEEPS] = {first};
+    int count = 1;
+    for (; count <= half_sweeps; count++)
+        stages[count] = (Stage){relax_row, &colours[count % 2]};
+    if (residual)
+        stages[count++] = (Stage){residual_row, colours};
+    sweep_chain(&level->grid.block, level->halo, level->x, stages, count);
 }
 
-void smoother_relax(const Level *level, int colour)
+void smoother_descend(const Level *level)
 {
-    sweep_overlapped(&level->grid.block, level->halo, level->x, relax_row, &(Pass){level, colour});
+    smooth(level, (Stage){begin_row, &(Pass){level, 0}}, 2 * SWEEPS - 1, true);
 }
 
-void smoother_residual(const Level *level)
+void smoother_ascend(const Level *level, RowKernel *correct)
 {
-    sweep_overlapped(&level->grid.block, level->halo, level->x, residual_row, level);
+    smooth(level, (Stage){correct, level}, 2 * SWEEPS, false);
+}
+
+void smoother_solve(const Level *level)
+{
+    smooth(level, (Stage){begin_row, &(Pass){level, 0}}, level->next ? 4 * SWEEPS - 2 : 0, false);
 }
 
 void smoother_diagonal(const Level *level, const Row *row, float *diagonal)
 {
-    compute_row(level, row, diagonal, TASK_DIAGONAL);
+    compute_row(&(Pass){level, 0}, row, diagonal, TASK_DIAGONAL);
 }

@@ -26,9 +26,10 @@ LinearSolver *linear_create(const Operator *op, Arena *arena, Error *error)
     if (solver && multigrid_create(&solver->krylov.multigrid, op, arena)) {
         Krylov *krylov = &solver->krylov;
         krylov->direction = level_field(krylov->multigrid.finest, arena);
+        krylov->image = level_field(krylov->multigrid.finest, arena);
         if (op->flux[0]) {
+            krylov->correction = level_field(krylov->multigrid.finest, arena);
             krylov->shadow = level_field(krylov->multigrid.finest, arena);
-            krylov->image = level_field(krylov->multigrid.finest, arena);
         }
     }
     return team_allocated(op->grid->block.team, arena, error) ? solver : NULL;
@@ -121,7 +122,7 @@ static LinearResult admit(LinearSolver *solver, LinearTarget target)
         greater(target.absolute, greater(target.relative, ROUND_OFF_FLOOR) * result.initial);
     if (!krylov_unfinished(krylov))
         return result;
-    krylov_regain(krylov);
+    krylov->gain = ldexp(1, SCALE_STEP) / result.initial;
     if (result.singular)
         krylov->norm =
             sqrt(total(krylov, balance_row, &(Shift){krylov, result.imbalance / solver->volume}));
@@ -174,5 +175,5 @@ double linear_bytes_per_cell(bool variable_coefficients, bool symmetric)
     /* For three dimensions. The coarse levels of a stretched grid take more. */
     const double all_levels = 1.25;
     int coefficients = !symmetric ? 2 * AXES + 1 : variable_coefficients ? AXES + 1 : 0;
-    return sizeof(float) * (all_levels * (3 + coefficients) + (symmetric ? 1 : 3));
+    return sizeof(float) * (all_levels * (3 + coefficients) + (symmetric ? 2 : 4));
 }

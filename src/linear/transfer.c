@@ -82,7 +82,7 @@ static void restrict_row(const void *context, const Row *row)
 
 void transfer_down(const Level *level)
 {
-    smoother_residual(level);
+    smoother_descend(level);
     if (level->straddled)
         halo_exchange(level->corners, level->residual);
     sweep(&level->next->grid.block, restrict_row, level);
@@ -130,5 +130,5 @@ void transfer_up(const Level *level)
 {
     if (level->straddled)
         halo_exchange(level->next->corners, level->next->x);
-    sweep(&level->grid.block, correct_row, level);
+    smoother_ascend(level, correct_row);
 }
