@@ -1,4 +1,5 @@
 target_sources(buran_core PRIVATE
+  balance.c
   bicgstab.c
   cg.c
   coarsen.c

@@ -2,12 +2,26 @@
 
 #include <math.h>
 
+/* Relative to |b|. Below it, the sum that rounding gives a singular residual would stall it. */
+static const double DRIFT_MATTERS = 1e-9;
+
 typedef struct {
     const Krylov *krylov;
     float *field;
     int side;
     const Box *layer;
 } Holding;
+
+void krylov_drop_holes(const Krylov *krylov, const Row *row, double *values)
+{
+    if (!krylov->multigrid.has_holes)
+        return;
+    _Alignas(64) float diagonal[ROW_MAX];
+    smoother_diagonal(krylov->multigrid.finest, row, diagonal);
+#pragma omp simd
+    for (int i = 0; i < row->n; i++)
+        values[i] = diagonal[i] != 0 ? values[i] : 0;
+}
 
 void krylov_feed(const Krylov *krylov, const Row *row)
 {
@@ -62,4 +76,7 @@ void krylov_finish_step(Krylov *krylov, const Tally *square)
 {
     krylov->moved = true;
     krylov->norm = sqrt(tally_sum(square));
+    bool drifted = krylov->multigrid.singular && krylov->norm < DRIFT_MATTERS * krylov->initial;
+    if (krylov_unfinished(krylov) && (drifted || krylov->multigrid.weak))
+        balance_remove(krylov, balance_excess(krylov));
 }

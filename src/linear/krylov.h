@@ -12,12 +12,13 @@ typedef struct {
     Multigrid multigrid;
     float *direction, *image;
     float *correction, *shadow; /* BiCGStab's */
+    double shares;              /* the sum of the weights by which a residual is balanced */
 
     /* The solve in progress. */
     double *x, *r;
-    double norm, goal; /* of r */
-    double gain;       /* the cycle's input is gain*r, which keeps it within a float's range */
-    bool moved;        /* until then x is unset, and stands for zero */
+    double initial, norm, goal; /* of r */
+    double gain; /* the cycle's input is gain*r, which keeps it within a float's range */
+    bool moved;  /* until then x is unset, and stands for zero */
 } Krylov;
 
 static inline const Block *krylov_block(const Krylov *krylov)
@@ -45,6 +46,9 @@ static inline bool krylov_unfinished(const Krylov *krylov)
     return krylov->norm > krylov->goal;
 }
 
+/* Zeroes the holes among a row's values. */
+void krylov_drop_holes(const Krylov *krylov, const Row *row, double *values);
+
 /* Copies a row of r into the cycle's input. */
 void krylov_feed(const Krylov *krylov, const Row *row);
 
@@ -57,6 +61,13 @@ void krylov_step_row(const Krylov *krylov, const Row *row, const float *directio
 
 /* Ends a step, given the merged tally of all its rows. */
 void krylov_finish_step(Krylov *krylov, const Tally *square);
+
+/* balance.c, all collective. The excess is the sum of r; removing it also feeds
+ * r and sets its norm. Centring gives x a mean of zero. */
+void balance_prepare(Krylov *krylov);
+double balance_excess(const Krylov *krylov);
+void balance_remove(Krylov *krylov, double excess);
+void balance_centre(const Krylov *krylov);
 
 /* Both expect the cycle's input to be fed, and return the number of iterations. */
 int conjugate_gradients(Krylov *krylov, int max_iterations);

@@ -1,5 +1,7 @@
 #include "linear/multigrid.h"
 
+#include "linear/product.h"
+
 #include <math.h>
 
 /* Where no cell's links outweigh its sink by more than this, relaxation alone does the work. */
@@ -7,6 +9,9 @@ static const double LOOSE_COUPLING = 3;
 
 /* For each dimension. It speeds up the smoothing of pure diffusion, and fades with a sink. */
 static const double OVER_RELAXATION = 0.06;
+
+/* The diagonal of the last level, which has one cell, over that of the level before it. */
+static const double WEAK_ANCHOR = 1e-5;
 
 static Form form_of(const Operator *op)
 {
@@ -113,12 +118,43 @@ static void update_stored(Multigrid *multigrid, const Operator *op)
     multigrid->singular = !anchored && !(multigrid->has_holes && op->flux[0]);
 }
 
+static void diagonal_row(const void *context, const Row *row)
+{
+    _Alignas(64) float diagonal[ROW_MAX];
+    smoother_diagonal(context, row, diagonal);
+    for (int i = 0; i < row->n; i++)
+        tally_peak(row->tallies, &(double){diagonal[i]}, 1);
+}
+
+static void weigh_anchor(Multigrid *multigrid, const Operator *op)
+{
+    multigrid->weak = false;
+    const Level *level = multigrid->finest;
+    while (!level->bottom && level->next->next)
+        level = level->next;
+    for (int side = 0; side < SIDES; side++)
+        if (operator_may_hold(op, side))
+            return;
+    if (level->bottom || multigrid->singular)
+        return;
+    Tally peaks[2] = {tally_empty(), tally_empty()};
+    const Level *levels[2] = {level, level->next};
+    for (int n = 0; n < 2; n++)
+        sweep_alone(&levels[n]->grid.block, block_box(&levels[n]->grid.block), diagonal_row,
+                    levels[n], &peaks[n]);
+    team_merge(op->grid->block.team, peaks, 2);
+    multigrid->weak = peaks[1].peak > 0 && peaks[1].peak < WEAK_ANCHOR * peaks[0].peak;
+    if (multigrid->weak)
+        level->next->relaxation = 0;
+}
+
 void multigrid_update(Multigrid *multigrid, const Operator *op)
 {
     if (multigrid->finest->form == FORM_SEPARABLE)
         update_separable(multigrid, op);
     else
         update_stored(multigrid, op);
+    weigh_anchor(multigrid, op);
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion) */

@@ -1,0 +1,85 @@
+/* A solve gives the same bits on every process grid, and with any number of threads. */
+#include "linear_recipes.h"
+
+#include <omp.h>
+
+/* Large enough for chained sweeps on four ranks, and for coarse levels on several. */
+static const Recipe LARGE[] = {
+    {.name = "large box", {101, 97, 95}, .periodic = {true, false, true}},
+    {.name = "large square",
+     {901, 803},
+     .stretch = 3,
+     .periodic = {false, true},
+     .links = LINKS_SMOOTH},
+};
+
+/* NaN if the ranks cannot share the grid. */
+static double digest_on(const Recipe *recipe, const Team *team, const int *ranks, int threads)
+{
+    Problem p;
+    double digest = NAN;
+    omp_set_num_threads(threads);
+    if (problem_build(&p, recipe, team, ranks)) {
+        vector_copy(&p.grid.block, p.b, p.source);
+        linear_update(p.solver, &p.op);
+        LinearResult result = linear_solve(p.solver, p.b, p.x, (LinearTarget){0, 0, 2});
+        digest = problem_digest(&p) + result.final / result.initial;
+        assert_true(isfinite(digest));
+    }
+    arena_free(&p.arena);
+    return digest;
+}
+
+static int count_differences(const Recipe *recipe, const Team *team, double expected)
+{
+    int differences = 0, ranks[AXES] = {0};
+    for (int turn = 0; next_process_grid(team->size, ranks); turn++) {
+        int threads = team->size == 1 ? 3 : 1 + turn % 2;
+        double digest = digest_on(recipe, team, ranks, threads);
+        if (isnan(digest) || digest == expected)
+            continue;
+        print_error("%s differs on %dx%dx%d ranks\n", recipe->name, ranks[0], ranks[1], ranks[2]);
+        differences++;
+    }
+    return differences;
+}
+
+/* Compares one rank with all of them, and with one fewer. */
+static void compare(const Recipe *recipes, int count, const Team *world)
+{
+    Team alone, fewer;
+    bool first = world_subset(world, 1, &alone);
+    bool among_fewer = world_subset(world, world->size - 1, &fewer);
+    int differences = 0;
+    for (const Recipe *recipe = recipes; recipe < recipes + count; recipe++) {
+        double expected = first ? digest_on(recipe, &alone, NULL, 1) : 0;
+        team_broadcast(world, 0, &expected, sizeof expected);
+        differences += count_differences(recipe, world, expected);
+        if (among_fewer)
+            differences += count_differences(recipe, &fewer, expected);
+    }
+    if (first)
+        team_destroy(&alone);
+    if (among_fewer)
+        team_destroy(&fewer);
+    assert_int_equal(differences, 0);
+}
+
+static void small_problems_agree(void **world)
+{
+    compare(RECIPES, RECIPE_COUNT, *world);
+}
+
+static void large_problems_agree(void **world)
+{
+    compare(LARGE, sizeof LARGE / sizeof *LARGE, *world);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(small_problems_agree),
+        cmocka_unit_test(large_problems_agree),
+    };
+    return cmocka_run_group_tests(tests, world_open, world_close);
+}

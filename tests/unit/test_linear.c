@@ -1,0 +1,167 @@
+/* Solutions, iteration counts and outcomes of the linear solver, on one rank. */
+#include "linear_recipes.h"
+
+static const double TOLERANCE = 1e-8;
+
+static void check(const Recipe *recipe, const Team *team)
+{
+    Problem p;
+    assert_true(problem_build(&p, recipe, team, NULL));
+    LinearResult result = problem_solve(&p, TOLERANCE);
+    double residual = problem_residual(&p, &result);
+    if (result.reason != LINEAR_CONVERGED || result.iterations > recipe->most_iterations ||
+        !(residual <= 1.001 * TOLERANCE))
+        fail_msg("%s (%d cells along x): residual %g after %d iterations", recipe->name,
+                 recipe->cells[0], residual, result.iterations);
+    arena_free(&p.arena);
+}
+
+static void every_kind_of_problem_is_solved(void **team)
+{
+    for (int r = 0; r < RECIPE_COUNT; r++)
+        check(&RECIPES[r], *team);
+}
+
+/* The true residual also holds the rounding of every step, up to a hundred of them. */
+static void a_target_of_zero_ends_at_the_round_off_floor(void **team)
+{
+    for (const Recipe *recipe = RECIPES; recipe < RECIPES + RECIPE_COUNT; recipe++) {
+        Problem p;
+        assert_true(problem_build(&p, recipe, *team, NULL));
+        LinearResult result = problem_solve(&p, 0);
+        double residual = problem_residual(&p, &result);
+        if (result.reason != LINEAR_CONVERGED || !(residual < 1e-10))
+            fail_msg("%s: residual %g after %d iterations", recipe->name, residual,
+                     result.iterations);
+        arena_free(&p.arena);
+    }
+}
+
+static void iterations_do_not_grow_with_the_grid(void **team)
+{
+    for (int n = 32; n <= 128; n *= 2) {
+        check(&(Recipe){.name = "uniform", {n, n, n}, 12}, *team);
+        check(&(Recipe){.name = "stretched", {n, n, n}, 20, .stretch = 20}, *team);
+    }
+    for (Cluster cluster = CLUSTER_BOTH; cluster <= CLUSTER_MAX; cluster++)
+        for (Wall wall = WALL_VALUE; wall <= WALL_INSULATED; wall++)
+            check(&(Recipe){.name = "clustered",
+                            {63, 64, 65},
+                            20,
+                            .stretch = 20,
+                            .cluster = cluster,
+                            .wall = wall},
+                  *team);
+}
+
+/* A sine is an eigenvector of the uniform operator. */
+static void a_sine_is_recovered(void **team)
+{
+    enum { N = 50 };
+    Problem p;
+    assert_true(problem_build(&p, &(Recipe){.cells = {N}}, *team, NULL));
+    double eigenvalue = 4 * N * pow(sin(M_PI / (2 * N)), 2);
+    for (int i = 0; i < N; i++)
+        p.source[i] = eigenvalue * sin(M_PI * (i + 0.5) / N);
+    assert_int_equal(problem_solve(&p, 0).reason, LINEAR_CONVERGED);
+    for (int i = 0; i < N; i++)
+        assert_true(fabs(p.x[i] - sin(M_PI * (i + 0.5) / N)) < 1e-12);
+    arena_free(&p.arena);
+}
+
+static void a_singular_problem_is_balanced_and_centred(void **team)
+{
+    const Recipe recipe = {.cells = {30, 21}, .stretch = 4, .radial = true, .wall = WALL_INSULATED};
+    Problem p;
+    assert_true(problem_build(&p, &recipe, *team, NULL));
+    const Block *block = &p.grid.block;
+    vector_fill(block, p.x, 1);
+    double total = vector_dot(block, p.x, p.source);
+    LinearResult result = problem_solve(&p, 0);
+    assert_true(result.singular && result.reason == LINEAR_CONVERGED);
+    assert_true(result.imbalance == total);
+    assert_true(fabs(vector_mean(&p.grid, p.x)) < 1e-15 * vector_norm(block, p.x));
+    p.op.transfer[side_of(1, false)] = 1; /* on the axis, which has no area */
+    assert_true(problem_solve(&p, TOLERANCE).singular);
+    p.op.transfer[side_of(1, true)] = 1;
+    assert_false(problem_solve(&p, TOLERANCE).singular);
+    arena_free(&p.arena);
+}
+
+static LinearResult solve_to(Problem *p, double factor, LinearTarget target)
+{
+    vector_combine(&p->grid.block, p->b, factor, p->source, 0, p->source);
+    vector_fill(&p->grid.block, p->x, 7);
+    return linear_solve(p->solver, p->b, p->x, target);
+}
+
+static void each_way_of_ending_is_told(void **team)
+{
+    for (Flow flow = FLOW_NONE; flow <= FLOW_OBLIQUE; flow++) {
+        Problem p;
+        assert_true(problem_build(&p, &(Recipe){.cells = {40, 40}, .flow = flow}, *team, NULL));
+        linear_update(p.solver, &p.op);
+        for (int factor = 0; factor <= 1; factor++) {
+            LinearResult idle = solve_to(&p, factor, (LinearTarget){0, factor, 50});
+            assert_true(idle.reason == LINEAR_CONVERGED && idle.iterations == 0);
+            assert_true(vector_norm(&p.grid.block, p.x) == 0);
+        }
+        LinearResult cut = solve_to(&p, 1, (LinearTarget){1e-14, 0, 2});
+        assert_true(cut.reason == LINEAR_ITERATION_LIMIT && cut.iterations == 2);
+        assert_true(fabs(problem_residual(&p, &cut) * cut.initial / cut.final - 1) < 1e-3);
+        assert_int_equal(solve_to(&p, NAN, (LinearTarget){0.1, 0, 50}).reason, LINEAR_BREAKDOWN);
+        p.op.conductivity = NAN;
+        assert_int_equal(problem_solve(&p, TOLERANCE).reason, LINEAR_BREAKDOWN);
+        arena_free(&p.arena);
+    }
+}
+
+static void a_solve_forgets_earlier_ones(void **team)
+{
+    static const double capacities[] = {1e-3, 1e25, NAN};
+    for (int r = 0; r < RECIPE_COUNT; r += 3) {
+        Problem p;
+        assert_true(problem_build(&p, &RECIPES[r], *team, NULL));
+        problem_solve(&p, 1e-3);
+        double fresh = problem_digest(&p), capacity = p.op.capacity;
+        for (size_t c = 0; c < sizeof capacities / sizeof *capacities; c++) {
+            p.op.capacity = capacities[c];
+            problem_solve(&p, 0.1);
+            p.op.capacity = capacity;
+            problem_solve(&p, 1e-3);
+            if (problem_digest(&p) != fresh)
+                fail_msg("%s, after a capacity of %g", RECIPES[r].name, capacities[c]);
+        }
+        arena_free(&p.arena);
+    }
+}
+
+static void the_memory_estimate_is_close(void **team)
+{
+    for (int kind = 0; kind < 3; kind++) {
+        const Recipe recipe = {.cells = {110, 64, 64}, .links = kind == 1, .flow = kind == 2};
+        Problem p;
+        Arena arena = {0};
+        assert_true(problem_build(&p, &recipe, *team, NULL));
+        assert_non_null(linear_create(&p.op, &arena, &(Error){0}));
+        double used = (double)arena.bytes / (double)block_total_cells(&p.grid.block);
+        assert_true(fabs(used / linear_bytes_per_cell(kind > 0, kind < 2) - 1) < 0.15);
+        arena_free(&arena);
+        arena_free(&p.arena);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_kind_of_problem_is_solved),
+        cmocka_unit_test(a_target_of_zero_ends_at_the_round_off_floor),
+        cmocka_unit_test(iterations_do_not_grow_with_the_grid),
+        cmocka_unit_test(a_sine_is_recovered),
+        cmocka_unit_test(a_singular_problem_is_balanced_and_centred),
+        cmocka_unit_test(each_way_of_ending_is_told),
+        cmocka_unit_test(a_solve_forgets_earlier_ones),
+        cmocka_unit_test(the_memory_estimate_is_close),
+    };
+    return cmocka_run_group_tests(tests, world_open, world_close);
+}
