@@ -1,0 +1,10 @@
+target_sources(buran_core PRIVATE
+  anderson.c
+  balance.c
+  carrier.c
+  convection.c
+  edge.c
+  equation.c
+  explicit.c
+  implicit.c
+  rates.c)

@@ -1,7 +1,7 @@
 /* Convection schemes: the value that a flow carries through a face. */
 #pragma once
 
-#include <stdbool.h>
+#include "grid/grid.h"
 
 typedef enum {
     CONVECTION_CENTRAL,
@@ -13,3 +13,24 @@ typedef enum {
     CONVECTION_SUPERBEE,
     CONVECTION_VAN_LEER,
 } Convection;
+
+/* The lower faces along `axis` of `n` cells in a row. */
+typedef struct {
+    int axis, cell[AXES], n;
+} FaceRow;
+
+/* The values on faces between cells, for volume fluxes `flux`. */
+void convection_face_values(Convection scheme, const Grid *grid, const double *field,
+                            const FaceRow *faces, const double *flux, double *values);
+
+/* The value that leaves through a boundary, given the changes from the last node to the boundary
+ * that the interior suggests and that the boundary's own value implies. */
+double convection_outflow_value(Convection scheme, double node, double from_interior,
+                                double to_boundary);
+
+bool convection_is_bounded(Convection scheme);
+
+/* Courant numbers for third-order Runge-Kutta steps: the largest that is stable, and the largest
+ * that also keeps a bounded scheme bounded. */
+double convection_stable_courant(Convection scheme);
+double convection_safe_courant(Convection scheme);

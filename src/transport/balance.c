@@ -1,0 +1,220 @@
+#include "transport/balance.h"
+
+#include "base/numbers.h"
+
+/* With one diffusivity, the links along a row come from the axes alone. */
+ALWAYS_INLINE void diffuse_uniform(const Equation *equation, const Row *row, bool solid,
+                                   double *gain)
+{
+    const Grid *grid = equation->grid;
+    const Axis *x = grid->axis, *y = x + 1, *z = x + 2;
+    const int j = row->cell[1], k = row->cell[2], n = row->n;
+    const ptrdiff_t sy = grid->block.stride[1], sz = grid->block.stride[2];
+    const double *f = equation->values + row->at;
+    const double *opening = x->opening + row->cell[0], *width = x->measure + row->cell[0];
+    const double across_y = equation->diffusivity * z->measure[k];
+    const double across_z = equation->diffusivity * y->measure[j];
+    const double along = across_y * y->measure[j];
+    const double south = across_y * y->opening[j], north = across_y * y->opening[j + 1];
+    const double below = across_z * z->opening[k], above = across_z * z->opening[k + 1];
+#pragma omp simd
+    for (int i = 0; i < n; i++) {
+        double axial = opening[i] * (f[i - 1] - f[i]) + opening[i + 1] * (f[i + 1] - f[i]);
+        double lateral = south * (f[i - sy] - f[i]) + north * (f[i + sy] - f[i]);
+        if (solid)
+            lateral += below * (f[i - sz] - f[i]) + above * (f[i + sz] - f[i]);
+        /* Adding zero clears the sign that a closed face's stale ghost could give a zero. */
+        gain[i] = along * axial + (width[i] * lateral + 0.0);
+    }
+}
+
+static void diffuse_linked(const Equation *equation, const Row *row, double *gain)
+{
+    const Block *block = &equation->grid->block;
+    const double *f = equation->values + row->at;
+    for (int a = 0; a < block->dimensions; a++) {
+        const double *link = equation->link[a] + row->at;
+        const ptrdiff_t s = block->stride[a];
+#pragma omp simd
+        for (int i = 0; i < row->n; i++)
+            gain[i] += link[i] * (f[i - s] - f[i]) + link[i + s] * (f[i + s] - f[i]);
+    }
+}
+
+static void diffuse_through_edges(const Equation *equation, const Row *row, double *gain)
+{
+    for (const Edge *edge = equation->edges; edge < equation->edges + SIDES; edge++) {
+        if (edge->insulated)
+            continue;
+        const Contact contact = edge_contact(edge, row);
+        const double *f = equation->values + row->at + contact.first;
+        for (int i = 0; i < contact.count; i++) {
+            size_t face = contact.face + i;
+            gain[contact.first + i] +=
+                edge->area[face] * (edge->supply[face] - edge->conductance[face] * f[i]);
+        }
+    }
+}
+
+static double boundary_face_value(const Equation *equation, const Edge *edge, const double *node,
+                                  bool enters)
+{
+    if (enters)
+        return node[edge->outward];
+    return convection_outflow_value(equation->convection, *node,
+                                    edge->reach * (*node - node[-edge->outward]),
+                                    node[edge->outward] - *node);
+}
+
+static void close_face_values(const Equation *equation, const FaceRow *faces, const double *flux,
+                              double *values)
+{
+    const Block *block = &equation->grid->block;
+    const int axis = faces->axis, *cell = faces->cell;
+    for (int upper = 0; upper < 2; upper++) {
+        const Edge *edge = &equation->edges[side_of(axis, upper)];
+        int first = (upper ? block->n[axis] : 0) - cell[axis];
+        if (edge->count == 0 || first < 0 || first >= (axis == 0 ? faces->n : 1))
+            continue;
+        const double *node = equation->values + block_index(block, cell[0], cell[1], cell[2]) -
+                             upper * block->stride[axis];
+        for (int i = first; i < (axis == 0 ? first + 1 : faces->n); i++)
+            values[i] = flux[i] == 0
+                            ? 0
+                            : boundary_face_value(equation, edge, node + i, (flux[i] > 0) != upper);
+    }
+}
+
+static void face_values(const Equation *equation, const FaceRow *faces, const double *flux,
+                        double *values)
+{
+    convection_face_values(equation->convection, equation->grid, equation->values, faces, flux,
+                           values);
+    close_face_values(equation, faces, flux, values);
+}
+
+static void convect(const Equation *equation, int axis, const Row *row, double *gain)
+{
+    FacePair flux;
+    _Alignas(64) double values[2][ROW_MAX + 8];
+    carrier_flux_pair(equation->carrier, equation->grid, axis, row, &flux);
+    for (int upper = 0; upper <= (axis > 0); upper++) {
+        FaceRow faces = faces_of_row(row, axis, upper);
+        face_values(equation, &faces, flux.storage[upper], values[upper]);
+    }
+    const double *lower = values[0], *upper = axis == 0 ? values[0] + 1 : values[1];
+    const double *f = equation->values + row->at;
+    const double capacity = equation->capacity, own = equation->advective;
+#pragma omp simd
+    for (int i = 0; i < row->n; i++)
+        gain[i] += capacity * (flux.lower[i] * (lower[i] - own * f[i]) -
+                               flux.upper[i] * (upper[i] - own * f[i]));
+}
+
+static void add_source(const Equation *equation, const Row *row, double *gain)
+{
+    const Axis *x = equation->grid->axis;
+    const double *f = equation->values + row->at, *width = x->measure + row->cell[0];
+    const double section = grid_section(equation->grid, 0, row->cell);
+    const double source = equation->source, slope = equation->source_slope;
+    if (source != 0 || slope != 0) {
+#pragma omp simd
+        for (int i = 0; i < row->n; i++)
+            gain[i] += section * width[i] * (source + slope * f[i]);
+    }
+    if (equation->source_at) {
+        const double *source_at = equation->source_at + row->at;
+#pragma omp simd
+        for (int i = 0; i < row->n; i++)
+            gain[i] += section * width[i] * source_at[i];
+    }
+}
+
+void balance_row(const Equation *equation, unsigned terms, const Row *row, double *gain)
+{
+    const int dimensions = equation->grid->block.dimensions;
+    const bool diffuses = terms & TERM_DIFFUSION;
+    if (!diffuses || equation->link[0] || equation->diffusivity == 0)
+        for (int i = 0; i < row->n; i++)
+            gain[i] = 0;
+    else if (dimensions == AXES)
+        diffuse_uniform(equation, row, true, gain);
+    else
+        diffuse_uniform(equation, row, false, gain);
+    if (diffuses && equation->link[0])
+        diffuse_linked(equation, row, gain);
+    if (diffuses)
+        diffuse_through_edges(equation, row, gain);
+    for (int a = 0; (terms & TERM_CONVECTION) && equation->carrier && a < dimensions; a++)
+        convect(equation, a, row, gain);
+    if (terms & TERM_SOURCE)
+        add_source(equation, row, gain);
+}
+
+void balance_drop_held(const Equation *equation, const Row *row, double *gain)
+{
+    for (const Edge *edge = equation->edges; edge < equation->edges + SIDES; edge++) {
+        const Contact contact = edge->holds ? edge_contact(edge, row) : (Contact){0};
+        for (int i = 0; i < contact.count; i++)
+            if (edge->held[contact.face + i])
+                gain[contact.first + i] = 0;
+    }
+}
+
+void balance_storage(const Equation *equation, const Row *row, double *storage)
+{
+    const double *width = equation->grid->axis[0].measure + row->cell[0];
+    const double *capacity_at = equation->capacity_at ? equation->capacity_at + row->at : NULL;
+    const double section = grid_section(equation->grid, 0, row->cell),
+                 capacity = equation->capacity;
+    for (int i = 0; i < row->n; i++)
+        storage[i] = (capacity_at ? capacity_at[i] : capacity) * section * width[i];
+}
+
+void balance_inverse_storage(const Equation *equation, const Row *row, double *inverse)
+{
+    const double *inverse_width = equation->grid->axis[0].inverse_measure + row->cell[0];
+    const double section = grid_section(equation->grid, 0, row->cell);
+    if (equation->capacity_at) {
+        const double *capacity = equation->capacity_at + row->at;
+#pragma omp simd
+        for (int i = 0; i < row->n; i++)
+            inverse[i] = inverse_width[i] / (capacity[i] * section);
+        return;
+    }
+    const double factor = 1 / (equation->capacity * section);
+#pragma omp simd
+    for (int i = 0; i < row->n; i++)
+        inverse[i] = inverse_width[i] * factor;
+}
+
+static double diffusive_face_flux(const Equation *equation, int axis, const int cell[AXES])
+{
+    const Grid *grid = equation->grid;
+    const ptrdiff_t at = block_index(&grid->block, cell[0], cell[1], cell[2]);
+    const double *f = equation->values + at, *before = f - grid->block.stride[axis];
+    for (int upper = 0; upper < 2; upper++) {
+        const Edge *edge = &equation->edges[side_of(axis, upper)];
+        if (edge->count == 0 || cell[axis] != edge->box.low[axis] + upper)
+            continue;
+        int node[AXES] = {cell[0], cell[1], cell[2]};
+        node[axis] -= upper;
+        size_t face = box_index(edge->box, node[0], node[1], node[2]);
+        double inflow = edge->supply[face] - edge->conductance[face] * (upper ? *before : *f);
+        return (upper ? -inflow : inflow) * edge->area[face];
+    }
+    double shape = grid->axis[axis].opening[cell[axis]] * grid_section(grid, axis, cell);
+    return (equation->link[0] ? equation->link[axis][at] : equation->diffusivity * shape) *
+           (*before - *f);
+}
+
+double balance_face_flux(const Equation *equation, int axis, const int cell[AXES])
+{
+    double flux = 0, value = 0;
+    if (equation->carrier) {
+        const FaceRow face = {axis, {cell[0], cell[1], cell[2]}, 1};
+        carrier_flux(equation->carrier, equation->grid, &face, &flux);
+        face_values(equation, &face, &flux, &value);
+    }
+    return diffusive_face_flux(equation, axis, cell) + equation->capacity * flux * value;
+}

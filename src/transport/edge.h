@@ -1,0 +1,78 @@
+/* How a field is closed on one side of the domain. Every condition is linear in the value f of the
+ * node next to a face:
+ *
+ *     value on the boundary = weight*f + offset
+ *     diffusive inflow      = area*(supply - conductance*f)
+ */
+#pragma once
+
+#include "grid/grid.h"
+#include "grid/sweep.h"
+
+typedef struct {
+    Box box; /* the nodes against the side; the arrays follow box_index */
+    size_t count;
+    int axis;
+    ptrdiff_t outward; /* from a node to its ghost */
+    double distance;   /* from the node to the boundary; 0 for a velocity normal to it */
+    double reach;      /* that distance over the one to the next node inward */
+    double *area, *weight, *offset, *conductance, *supply;
+    bool *held; /* the node lies on the boundary, and is given `offset` */
+
+    /* The owner sets these, alike on all ranks. */
+    bool insulated; /* no face ever has a diffusive inflow */
+    bool varies;    /* conductances change during the run */
+    bool holds, holds_all;
+} Edge;
+
+/* Starts insulated. Memory failure shows in the arena. */
+void edge_create(Edge *edge, const Grid *grid, int side, Arena *arena);
+
+/* `diffusivity` is that between the node and the boundary. */
+void edge_set_value(Edge *edge, size_t face, double diffusivity, double value);
+
+/* An inflow of `flux - transfer*(value on the boundary)` a unit area. */
+void edge_set_flux(Edge *edge, size_t face, double diffusivity, double flux, double transfer);
+
+/* Gives held nodes their values. */
+void edges_hold(const Edge edges[SIDES], const Block *block, double *field);
+
+/* Writes the boundary's values to the ghosts. */
+void edges_fill_ghosts(const Edge edges[SIDES], const Block *block, double *field);
+
+/* Then extends them to where boundaries meet. A held value prevails over a flux. */
+void edges_fill_corners(const Edge edges[SIDES], const Block *block, double *field);
+
+/* The `count` cells of a row, from `first`, that lie against an edge, whose faces start at `face`.
+ */
+typedef struct {
+    int first, count;
+    size_t face;
+} Contact;
+
+static inline Contact edge_contact(const Edge *edge, const Row *row)
+{
+    int layer = edge->box.low[edge->axis] - row->cell[edge->axis];
+    bool touches = edge->axis == 0 ? layer >= 0 && layer < row->n : layer == 0;
+    if (edge->count == 0 || !touches)
+        return (Contact){0};
+    return (Contact){layer, edge->axis == 0 ? 1 : row->n,
+                     box_index(edge->box, row->cell[0] + layer, row->cell[1], row->cell[2])};
+}
+
+/* The node of a face. */
+static inline void edge_cell(const Edge *edge, size_t face, int cell[AXES])
+{
+    for (int a = 0; a < AXES; a++) {
+        size_t extent = (size_t)(edge->box.high[a] - edge->box.low[a]);
+        cell[a] = edge->box.low[a] + (int)(face % extent);
+        face /= extent;
+    }
+}
+
+static inline ptrdiff_t edge_node(const Edge *edge, const Block *block, size_t face)
+{
+    int cell[AXES];
+    edge_cell(edge, face, cell);
+    return block_index(block, cell[0], cell[1], cell[2]);
+}

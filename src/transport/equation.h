@@ -1,0 +1,52 @@
+/* The one equation that heat, scalars and momentum share:
+ *
+ *     capacity (df/dt + div(u f)) = div(diffusivity grad f) + source
+ *
+ * Its owner fills in the coefficients and the edges. An array that is NULL costs nothing. */
+#pragma once
+
+#include "transport/carrier.h"
+#include "transport/edge.h"
+
+typedef struct {
+    const Grid *grid;
+    double *values;
+    Edge edges[SIDES];
+
+    double capacity;
+    double *capacity_at; /* replaces it, where nothing flows */
+
+    double diffusivity;
+    double *link[AXES]; /* replace diffusivity*area/gap; zero on boundaries */
+
+    const Carrier *carrier; /* or NULL */
+    Convection convection;
+    bool advective; /* leave out f div(u), which is only an unconverged flow's error */
+
+    /* The source is source + source_at + source_slope*f. */
+    double source, source_slope;
+    double *source_at;
+    double *decay_at; /* -d(source_at)/df where that is positive */
+
+    Halo *stencil_halo, *full_halo;
+    bool complete; /* every ghost is up to date; whoever changes values or edges clears it */
+} Equation;
+
+/* Set the grid, carrier and convection first. Memory failure shows in the arena. */
+void equation_create(Equation *equation, Arena *arena);
+
+/* Collective: fills all ghosts, as a FieldView promises. Other work may run between the halves. */
+void equation_complete(Equation *equation);
+void equation_start_completing(Equation *equation);
+void equation_finish_completing(Equation *equation);
+
+/* Collective: sweeps a kernel that reads the stencil, fetching ghosts on the way if need be. */
+void equation_sweep(Equation *equation, RowKernel *kernel, const void *context, Tally *tallies,
+                    int count);
+
+/* Takes `*other` as the values, and leaves the old ones there. */
+void equation_swap(Equation *equation, double **other);
+
+/* Sets the links from a diffusivity at the cells, with a layer of ghosts. A mean in series is
+ * exact across a jump; the arithmetic mean lets a front advance where the diffusivity vanishes. */
+void equation_set_links(Equation *equation, const double *diffusivity, bool in_series);

@@ -1,0 +1,240 @@
+#include "transport/implicit.h"
+
+#include "base/numbers.h"
+#include "grid/vector.h"
+#include "transport/rates.h"
+
+#include <float.h>
+#include <math.h>
+
+enum { RESIDUAL, LOAD, FLOOR, NORMS };
+
+typedef struct {
+    const Equation *equation;
+    const Balance *balance;
+    bool measure;
+    double *residual;
+} Evaluation;
+
+static double inflow_at(const Equation *equation, int side, const Row *row, int i)
+{
+    const int cell[AXES] = {row->cell[0] + i, row->cell[1], row->cell[2]};
+    double inflow =
+        equation->carrier ? carrier_inflow(equation->carrier, equation->grid, side, cell) : 0;
+    return equation->capacity * greater(inflow, 0);
+}
+
+/* The b of A f = b, for the equation linearised about its present values. */
+static void steady_load(const Equation *equation, const Row *row, double *load)
+{
+    const double *f = equation->values + row->at;
+    const double *source_at = equation->source_at, *decay_at = equation->decay_at;
+    for (int i = 0; i < row->n; i++) {
+        double source = equation->source + (source_at ? source_at[row->at + i] : 0) +
+                        (decay_at ? decay_at[row->at + i] * f[i] : 0);
+        load[i] =
+            source * grid_volume(equation->grid, row->cell[0] + i, row->cell[1], row->cell[2]);
+    }
+    for (int side = 0; side < SIDES; side++) {
+        const Edge *edge = &equation->edges[side];
+        const Contact contact = edge_contact(edge, row);
+        for (int i = 0; i < contact.count; i++) {
+            size_t face = contact.face + i;
+            load[contact.first + i] +=
+                edge->area[face] * edge->supply[face] +
+                inflow_at(equation, side, row, contact.first + i) * edge->offset[face];
+        }
+    }
+}
+
+static void measure_row(const Evaluation *job, const Row *row, const double *storage)
+{
+    const Equation *equation = job->equation;
+    const double *f = equation->values + row->at, rate = job->balance->rate;
+    double size[ROW_MAX];
+    if (job->balance->base)
+        for (int i = 0; i < row->n; i++)
+            size[i] = rate * storage[i] * (f[i] - job->balance->base[row->at + i]);
+    else
+        steady_load(equation, row, size);
+    tally_add_products(&row->tallies[LOAD], size, size, row->n);
+
+    rates_diagonal(equation, row, size);
+    const double own_rate = rate + fabs(equation->source_slope) / equation->capacity;
+#pragma omp simd
+    for (int i = 0; i < row->n; i++)
+        size[i] = (size[i] + own_rate * storage[i]) * f[i];
+    tally_add_products(&row->tallies[FLOOR], size, size, row->n);
+}
+
+static void residual_row(const void *context, const Row *row)
+{
+    const Evaluation *job = context;
+    const Balance *balance = job->balance;
+    double *residual = job->residual + row->at, storage[ROW_MAX];
+    balance_row(job->equation, balance->terms, row, residual);
+    balance_storage(job->equation, row, storage);
+    if (balance->base) {
+        const double *f = job->equation->values + row->at, *base = balance->base + row->at;
+#pragma omp simd
+        for (int i = 0; i < row->n; i++)
+            residual[i] -= balance->rate * storage[i] * (f[i] - base[i]);
+    }
+    if (balance->add_term)
+        balance->add_term(balance->owner, row);
+    balance_drop_held(job->equation, row, residual);
+    tally_add_products(&row->tallies[RESIDUAL], residual, residual, row->n);
+    if (job->measure)
+        measure_row(job, row, storage);
+}
+
+Defect implicit_residual(Equation *equation, const Balance *balance, bool measure, double *residual)
+{
+    Tally norms[NORMS];
+    equation_sweep(equation, residual_row, &(Evaluation){equation, balance, measure, residual},
+                   norms, NORMS);
+    Defect defect = {sqrt(tally_sum(&norms[RESIDUAL])), sqrt(tally_sum(&norms[LOAD])), 0};
+    defect.floor = 2 * DBL_EPSILON * (sqrt(tally_sum(&norms[FLOOR])) + defect.load);
+    return defect;
+}
+
+/* Whether a side has one conductance, which lets the solver keep to its fastest loops. */
+static bool is_uniform(const Edge *edge, const Team *team, double *conductance)
+{
+    Tally extremes[2] = {tally_empty(), tally_empty()};
+    for (size_t face = 0; face < edge->count; face++) {
+        tally_peak(&extremes[0], &edge->conductance[face], 1);
+        tally_peak(&extremes[1], &(double){-edge->conductance[face]}, 1);
+    }
+    team_merge(team, extremes, 2);
+    *conductance = extremes[0].peak;
+    return !edge->varies && extremes[0].peak == -extremes[1].peak;
+}
+
+static void describe_side(Implicit *implicit, int side, Arena *arena)
+{
+    const Edge *edge = &implicit->equation->edges[side];
+    Operator *matrix = &implicit->matrix;
+    matrix->held[side] = edge->holds;
+    matrix->held_at[side] = edge->holds && !edge->holds_all ? edge->held : NULL;
+    if (is_uniform(edge, matrix->grid->block.team, &matrix->transfer[side]) && !matrix->flux[0])
+        return;
+    matrix->transfer[side] = 0;
+    matrix->transfer_at[side] = implicit->transfer[side] =
+        arena_allocate(arena, edge->count, sizeof(double));
+}
+
+bool implicit_create(Implicit *implicit, const Equation *equation, bool convects, double relaxation,
+                     Arena *arena, Error *error)
+{
+    const Block *block = &equation->grid->block;
+    *implicit =
+        (Implicit){.equation = equation,
+                   .relaxation = relaxation,
+                   .matrix = {.grid = equation->grid, .conductivity = equation->diffusivity}};
+    convects = convects && equation->carrier;
+    for (int a = 0; a < block->dimensions; a++) {
+        implicit->matrix.link[a] = equation->link[a];
+        implicit->matrix.flux[a] = implicit->flux[a] = convects ? block_field(block, arena) : NULL;
+    }
+    if (equation->capacity_at || equation->decay_at || relaxation > 0 ||
+        (convects && !equation->advective))
+        implicit->matrix.sink = implicit->sink = block_field(block, arena);
+    if (!team_allocated(block->team, arena, error))
+        return false;
+    for (int side = 0; side < SIDES; side++)
+        if (block_has_side(block, side))
+            describe_side(implicit, side, arena);
+    if (!team_allocated(block->team, arena, error))
+        return false;
+    implicit->solver = linear_create(&implicit->matrix, arena, error);
+    return implicit->solver != NULL;
+}
+
+typedef struct {
+    const Implicit *implicit;
+    int index; /* an axis or a side */
+} Part;
+
+static void flux_row(const void *context, const Row *row)
+{
+    const Part *part = context;
+    const Equation *equation = part->implicit->equation;
+    const FaceRow faces = {part->index, {row->cell[0], row->cell[1], row->cell[2]}, row->n};
+    double *flux = part->implicit->flux[part->index] + row->at, capacity = equation->capacity;
+    carrier_flux(equation->carrier, equation->grid, &faces, flux);
+#pragma omp simd
+    for (int i = 0; i < row->n; i++)
+        flux[i] *= capacity;
+}
+
+static void transfer_row(const void *context, const Row *row)
+{
+    const Part *part = context;
+    const Equation *equation = part->implicit->equation;
+    const Edge *edge = &equation->edges[part->index];
+    size_t face = edge_contact(edge, row).face;
+    for (int i = 0; i < row->n; i++, face++) {
+        double inflow = part->implicit->flux[0] ? inflow_at(equation, part->index, row, i) : 0;
+        part->implicit->transfer[part->index][face] =
+            edge->conductance[face] +
+            (inflow > 0 ? inflow * (1 - edge->weight[face]) / edge->area[face] : 0);
+    }
+}
+
+static void sink_row(const void *context, const Row *row)
+{
+    const Implicit *implicit = context;
+    const Equation *equation = implicit->equation;
+    double *sink = implicit->sink + row->at, term[ROW_MAX];
+    for (int i = 0; i < row->n; i++) {
+        double density =
+            (equation->capacity_at ? implicit->rate * equation->capacity_at[row->at + i] : 0) +
+            (equation->decay_at ? equation->decay_at[row->at + i] : 0);
+        sink[i] =
+            density * grid_volume(equation->grid, row->cell[0] + i, row->cell[1], row->cell[2]);
+    }
+    if (implicit->flux[0] && !equation->advective) {
+        carrier_divergence(equation->carrier, equation->grid, row, term);
+        for (int i = 0; i < row->n; i++)
+            sink[i] += equation->capacity * greater(term[i], 0);
+    }
+    if (implicit->relaxation > 0) {
+        rates_diagonal(equation, row, term);
+        for (int i = 0; i < row->n; i++)
+            sink[i] += implicit->relaxation * term[i];
+    }
+}
+
+void implicit_update(Implicit *implicit, double rate, bool coefficients_changed)
+{
+    const Equation *equation = implicit->equation;
+    const Block *block = &equation->grid->block;
+    if (implicit->current && !coefficients_changed && rate == implicit->rate)
+        return;
+    implicit->current = true;
+    implicit->rate = rate;
+    implicit->matrix.conductivity = equation->diffusivity;
+    implicit->matrix.capacity = (equation->capacity_at ? 0 : rate * equation->capacity) +
+                                greater(-equation->source_slope, 0);
+    for (int a = 0; implicit->flux[0] && a < block->dimensions; a++) {
+        Box faces = block_box(block);
+        faces.high[a]++;
+        sweep_box(block, faces, flux_row, &(Part){implicit, a});
+    }
+    for (int side = 0; side < SIDES; side++)
+        if (implicit->transfer[side])
+            sweep_box(block, equation->edges[side].box, transfer_row, &(Part){implicit, side});
+    if (implicit->sink)
+        sweep(block, sink_row, implicit);
+    linear_update(implicit->solver, &implicit->matrix);
+}
+
+LinearResult implicit_correct(Implicit *implicit, Equation *equation, double *residual,
+                              double *correction, LinearTarget target)
+{
+    LinearResult result = linear_solve(implicit->solver, residual, correction, target);
+    vector_combine(&equation->grid->block, equation->values, 1, equation->values, 1, correction);
+    equation->complete = false;
+    return result;
+}

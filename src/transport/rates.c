@@ -1,0 +1,104 @@
+#include "transport/rates.h"
+
+#include "base/numbers.h"
+#include "transport/balance.h"
+
+/* Third-order Runge-Kutta reaches this much further along the negative axis than forward Euler. */
+static const double RUNGE_KUTTA_REACH = 1.25;
+
+static void uniform_conductance(const Equation *equation, const Row *row, double *sum)
+{
+    const Axis *x = equation->grid->axis, *y = x + 1, *z = x + 2;
+    const int j = row->cell[1], k = row->cell[2];
+    const double *opening = x->opening + row->cell[0], *width = x->measure + row->cell[0];
+    const double along = equation->diffusivity * y->measure[j] * z->measure[k];
+    const double across =
+        equation->diffusivity * (z->measure[k] * (y->opening[j] + y->opening[j + 1]) +
+                                 y->measure[j] * (z->opening[k] + z->opening[k + 1]));
+#pragma omp simd
+    for (int i = 0; i < row->n; i++)
+        sum[i] = along * (opening[i] + opening[i + 1]) + across * width[i];
+}
+
+static void linked_conductance(const Equation *equation, const Row *row, double *sum)
+{
+    const Block *block = &equation->grid->block;
+    for (int i = 0; i < row->n; i++)
+        sum[i] = 0;
+    for (int a = 0; a < block->dimensions; a++) {
+        const double *lower = equation->link[a] + row->at, *upper = lower + block->stride[a];
+#pragma omp simd
+        for (int i = 0; i < row->n; i++)
+            sum[i] += lower[i] + upper[i];
+    }
+}
+
+void rates_conductance(const Equation *equation, const Row *row, double edge_share, double *sum)
+{
+    if (equation->link[0])
+        linked_conductance(equation, row, sum);
+    else
+        uniform_conductance(equation, row, sum);
+    for (const Edge *edge = equation->edges; edge < equation->edges + SIDES; edge++) {
+        const Contact contact = edge_contact(edge, row);
+        for (int i = 0; i < contact.count; i++)
+            sum[contact.first + i] +=
+                edge_share * edge->area[contact.face + i] * edge->conductance[contact.face + i];
+    }
+}
+
+void rates_outflow(const Equation *equation, const Row *row, double *outflow)
+{
+    const double capacity = equation->capacity;
+    for (int i = 0; i < row->n; i++)
+        outflow[i] = 0;
+    for (int a = 0; equation->carrier && a < equation->grid->block.dimensions; a++) {
+        FacePair flux;
+        carrier_flux_pair(equation->carrier, equation->grid, a, row, &flux);
+#pragma omp simd
+        for (int i = 0; i < row->n; i++)
+            outflow[i] += capacity * (greater(flux.upper[i], 0) + greater(-flux.lower[i], 0));
+    }
+}
+
+void rates_diagonal(const Equation *equation, const Row *row, double *diagonal)
+{
+    double outflow[ROW_MAX];
+    rates_conductance(equation, row, 1, diagonal);
+    rates_outflow(equation, row, outflow);
+#pragma omp simd
+    for (int i = 0; i < row->n; i++)
+        diagonal[i] += outflow[i];
+}
+
+enum { SAFE, STABLE, DIFFUSIVE, RATES };
+
+static void explicit_row(const void *context, const Row *row)
+{
+    const Equation *equation = context;
+    double rate[RATES][ROW_MAX], outflow[ROW_MAX], inverse[ROW_MAX];
+    rates_conductance(equation, row, 1, rate[SAFE]);
+    /* A link to the boundary enters Gershgorin's bound once, and any other twice. */
+    rates_conductance(equation, row, 0.5, rate[DIFFUSIVE]);
+    rates_outflow(equation, row, outflow);
+    balance_inverse_storage(equation, row, inverse);
+    balance_drop_held(equation, row, inverse);
+    const double safe = 1 / convection_safe_courant(equation->convection);
+    const double stable = 1 / convection_stable_courant(equation->convection);
+    const double reach = equation->carrier ? 1 / RUNGE_KUTTA_REACH : 1;
+#pragma omp simd
+    for (int i = 0; i < row->n; i++) {
+        rate[SAFE][i] = (rate[SAFE][i] + safe * outflow[i]) * inverse[i];
+        rate[STABLE][i] = (reach * rate[DIFFUSIVE][i] + stable * outflow[i]) * inverse[i];
+        rate[DIFFUSIVE][i] *= inverse[i];
+    }
+    for (int r = 0; r < RATES; r++)
+        tally_peak(&row->tallies[r], rate[r], row->n);
+}
+
+ExplicitRates rates_explicit(const Equation *equation)
+{
+    Tally tallies[RATES];
+    sweep_reduce(&equation->grid->block, explicit_row, equation, tallies, RATES);
+    return (ExplicitRates){tallies[SAFE].peak, tallies[STABLE].peak, tallies[DIFFUSIVE].peak};
+}

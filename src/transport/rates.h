@@ -1,0 +1,23 @@
+/* How fast a control volume exchanges its content, which sets step limits and round-off floors. */
+#pragma once
+
+#include "transport/equation.h"
+
+/* The sum of a row's links, with those to the boundary counted at `edge_share`. */
+void rates_conductance(const Equation *equation, const Row *row, double edge_share, double *sum);
+
+/* capacity times the volume that flows out of each cell of a row. */
+void rates_outflow(const Equation *equation, const Row *row, double *outflow);
+
+/* The coefficient of a node's own value in its upwind balance. */
+void rates_diagonal(const Equation *equation, const Row *row, double *diagonal);
+
+/* The inverses of the longest explicit steps, with sources left out. */
+typedef struct {
+    double safe;      /* a bounded scheme makes no new extrema */
+    double stable;    /* by forward Euler where nothing flows, else by Runge-Kutta */
+    double diffusive; /* of diffusion alone, by forward Euler */
+} ExplicitRates;
+
+/* Collective. */
+ExplicitRates rates_explicit(const Equation *equation);
