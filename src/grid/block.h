@@ -100,3 +100,13 @@ static inline size_t box_index(Box box, int i, int j, int k)
     return (size_t)(i - box.low[0]) +
            nx * ((size_t)(j - box.low[1]) + ny * (size_t)(k - box.low[2]));
 }
+
+/* The inverse of box_index. */
+static inline void box_cell(Box box, size_t index, int cell[AXES])
+{
+    for (int a = 0; a < AXES; a++) {
+        size_t extent = (size_t)(box.high[a] - box.low[a]);
+        cell[a] = box.low[a] + (int)(index % extent);
+        index /= extent;
+    }
+}

@@ -85,6 +85,19 @@ double grid_total_volume(const Grid *grid)
     return volume;
 }
 
+double grid_volume_norm(const Grid *grid)
+{
+    double norm = 1;
+    for (int a = 0; a < AXES; a++) {
+        const double *measure = grid->axis[a].measure - grid->block.first[a];
+        double sum = 0;
+        for (int64_t i = 0; i < grid->block.cells[a]; i++)
+            sum += measure[i] * measure[i];
+        norm *= sqrt(sum);
+    }
+    return norm;
+}
+
 double grid_longest_extent(const Grid *grid)
 {
     double extent = 0;
@@ -93,12 +106,27 @@ double grid_longest_extent(const Grid *grid)
     return extent;
 }
 
-double grid_narrowest_width(const Grid *grid, int axis)
+static bool is_resolved(const Grid *grid, int axis)
 {
-    const double *width = grid->axis[axis].width - grid->block.first[axis];
-    double narrowest = INFINITY;
-    for (int64_t i = 0; i < grid->block.cells[axis]; i++)
-        narrowest = lesser(narrowest, width[i]);
+    const Block *block = &grid->block;
+    return axis < block->dimensions && (block->cells[axis] > 1 || !block->periodic[axis]);
+}
+
+double grid_shortest_extent(const Grid *grid)
+{
+    double extent = grid_longest_extent(grid);
+    for (int a = 0; a < AXES; a++)
+        if (is_resolved(grid, a))
+            extent = lesser(extent, grid->axis[a].to - grid->axis[a].from);
+    return extent;
+}
+
+double grid_narrowest_width(const Grid *grid)
+{
+    double narrowest = grid_longest_extent(grid);
+    for (int a = 0; a < AXES; a++)
+        for (int64_t i = 0; is_resolved(grid, a) && i < grid->block.cells[a]; i++)
+            narrowest = lesser(narrowest, grid->axis[a].width[i - grid->block.first[a]]);
     return narrowest;
 }
 

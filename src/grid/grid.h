@@ -65,8 +65,12 @@ double grid_side_distance(const Grid *grid, int side);
 double grid_side_girth(const Grid *grid, int side);
 
 double grid_total_volume(const Grid *grid);
+double grid_volume_norm(const Grid *grid); /* the 2-norm of all the volumes */
 double grid_longest_extent(const Grid *grid);
-double grid_narrowest_width(const Grid *grid, int axis);
+
+/* These two pass over a periodic axis of one cell, along which nothing can vary. */
+double grid_shortest_extent(const Grid *grid);
+double grid_narrowest_width(const Grid *grid);
 
 /* The local index of the cell that holds a position; it is outside [0, n) on other ranks. */
 int64_t grid_locate(const Grid *grid, int axis, double position);

@@ -97,11 +97,27 @@ static void range_row(const void *context, const Row *row)
     tally_peak(&row->tallies[1], x, row->n);
 }
 
+static Range range_in_box(const Block *block, Box box, const double *x)
+{
+    Tally tallies[2] = {tally_empty(), tally_empty()};
+    sweep_box_tallied(block, box, range_row, x, tallies, 2);
+    team_merge(block->team, tallies, 2);
+    return (Range){-tallies[0].peak, tallies[1].peak};
+}
+
 Range vector_range(const Block *block, const double *x)
 {
-    Tally tallies[2];
-    sweep_reduce(block, range_row, x, tallies, 2);
-    return (Range){-tallies[0].peak, tallies[1].peak};
+    return range_in_box(block, block_box(block), x);
+}
+
+Range vector_range_with_boundaries(const Block *block, const double *x)
+{
+    Box box = block_box(block);
+    for (int a = 0; a < AXES; a++) {
+        box.low[a] -= block_touches(block, side_of(a, false));
+        box.high[a] += block_touches(block, side_of(a, true));
+    }
+    return range_in_box(block, box, x);
 }
 
 static void integral_row(const void *context, const Row *row)

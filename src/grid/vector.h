@@ -19,6 +19,9 @@ double vector_dot(const Block *block, const double *x, const double *y);
 double vector_norm(const Block *block, const double *x);
 Range vector_range(const Block *block, const double *x);
 
+/* The same with the boundary's values, for a field whose ghosts are complete. */
+Range vector_range_with_boundaries(const Block *block, const double *x);
+
 /* The mean over the domain's volume. */
 double vector_mean(const Grid *grid, const double *x);
 

@@ -1,7 +1,31 @@
 target_sources(buran_core PRIVATE
+  diffusivity.c
+  fault.c
+  flow.c
+  flow_boundary.c
+  flow_stage.c
+  flow_steady.c
+  flow_step.c
+  forcing.c
+  given_flow.c
+  initial.c
   lattice.c
+  model.c
+  model_summary.c
+  model_surface.c
   noise.c
+  patches.c
   probe.c
+  projection.c
   sampler.c
+  scalar.c
+  scalars.c
+  scalars_implicit.c
+  scalars_steady.c
+  scalars_step.c
   shear_rate.c
-  stream_function.c)
+  source.c
+  steady.c
+  stream_function.c
+  transient.c
+  velocity.c)

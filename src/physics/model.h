@@ -5,18 +5,11 @@
 #include "case/case.h"
 #include "grid/state.h"
 #include "physics/fields.h"
+#include "physics/report.h"
 
 #include <stdio.h>
 
 typedef struct Model Model;
-
-/* How the last step or outer iteration went for one equation. */
-typedef struct {
-    const char *name;
-    double residual;
-    int iterations;
-    double seconds; /* spent on it so far, by this rank */
-} EquationReport;
 
 /* About how many bytes a cell a run takes. Local, and allocates nothing. */
 double model_bytes_per_cell(const Case *spec);
@@ -32,6 +25,10 @@ Fields *model_fields(Model *model);
 
 /* Sets the initial fields, and refuses as bad input what only the grid can reveal. */
 bool model_start(Model *model, Error *error);
+
+/* Makes the initial velocity free of divergence and finds its pressure. A run that is not resumed
+ * calls it after model_start. */
+bool model_prepare(Model *model, Error *error);
 
 /* After model_start, and after a checkpoint has been read into the state. */
 bool model_resume(Model *model, double time, Error *error);

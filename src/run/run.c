@@ -103,7 +103,8 @@ static void report_no_convergence(const Job *job)
 static void solve(Job *job)
 {
     set_watch(job);
-    if (!march(job)) {
+    job_enter(job, PHASE_SET_UP);
+    if (!(job->resumed || model_prepare(job->model, job->error)) || !march(job)) {
         team_agree(job->team, job->error);
         if (job->error->status != STATUS_SYSTEM)
             report_divergence(job);

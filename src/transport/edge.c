@@ -27,7 +27,7 @@ void edge_create(Edge *edge, const Grid *grid, int side, Arena *arena)
                       grid->axis[axis].inverse_gap[edge->box.low[axis] + !side_is_upper(side)];
     for (size_t face = 0; face < count; face++) {
         int cell[AXES];
-        edge_cell(edge, face, cell);
+        box_cell(edge->box, face, cell);
         edge->area[face] = grid_side_area(grid, side, cell);
         edge->weight[face] = 1;
     }
@@ -59,6 +59,25 @@ typedef struct {
     const Edge *edge;
     double *field;
 } Filling;
+
+static void extrapolate_row(const void *context, const Row *row)
+{
+    const Filling *job = context;
+    const Edge *edge = job->edge;
+    const double *node = job->field + row->at;
+    size_t face = edge_contact(edge, row).face;
+    for (int i = 0; i < row->n; i++) {
+        edge->weight[face + i] = 0;
+        edge->offset[face + i] =
+            edge->reach > 0 ? node[i] + edge->reach * (node[i] - node[i - edge->outward]) : node[i];
+    }
+}
+
+void edge_extrapolate(Edge *edge, const Block *block, double *field)
+{
+    if (edge->count > 0)
+        sweep_box(block, edge->box, extrapolate_row, &(Filling){edge, field});
+}
 
 static void hold_row(const void *context, const Row *row)
 {

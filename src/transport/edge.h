@@ -34,6 +34,9 @@ void edge_set_value(Edge *edge, size_t face, double diffusivity, double value);
 /* An inflow of `flux - transfer*(value on the boundary)` a unit area. */
 void edge_set_flux(Edge *edge, size_t face, double diffusivity, double flux, double transfer);
 
+/* Continues the field linearly to the boundary, for a field that has no condition there. */
+void edge_extrapolate(Edge *edge, const Block *block, double *field);
+
 /* Gives held nodes their values. */
 void edges_hold(const Edge edges[SIDES], const Block *block, double *field);
 
@@ -58,21 +61,4 @@ static inline Contact edge_contact(const Edge *edge, const Row *row)
         return (Contact){0};
     return (Contact){layer, edge->axis == 0 ? 1 : row->n,
                      box_index(edge->box, row->cell[0] + layer, row->cell[1], row->cell[2])};
-}
-
-/* The node of a face. */
-static inline void edge_cell(const Edge *edge, size_t face, int cell[AXES])
-{
-    for (int a = 0; a < AXES; a++) {
-        size_t extent = (size_t)(edge->box.high[a] - edge->box.low[a]);
-        cell[a] = edge->box.low[a] + (int)(face % extent);
-        face /= extent;
-    }
-}
-
-static inline ptrdiff_t edge_node(const Edge *edge, const Block *block, size_t face)
-{
-    int cell[AXES];
-    edge_cell(edge, face, cell);
-    return block_index(block, cell[0], cell[1], cell[2]);
 }

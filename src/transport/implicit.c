@@ -7,7 +7,7 @@
 #include <float.h>
 #include <math.h>
 
-enum { RESIDUAL, LOAD, FLOOR, NORMS };
+enum { RESIDUAL, LOAD, FLOOR, GROSS, NORMS };
 
 typedef struct {
     const Equation *equation;
@@ -58,6 +58,11 @@ static void measure_row(const Evaluation *job, const Row *row, const double *sto
     else
         steady_load(equation, row, size);
     tally_add_products(&row->tallies[LOAD], size, size, row->n);
+    if (!job->balance->base) {
+        for (int i = 0; i < row->n; i++)
+            size[i] = fabs(size[i]);
+        tally_add(&row->tallies[GROSS], size, row->n);
+    }
 
     rates_diagonal(equation, row, size);
     const double own_rate = rate + fabs(equation->source_slope) / equation->capacity;
@@ -93,7 +98,8 @@ Defect implicit_residual(Equation *equation, const Balance *balance, bool measur
     Tally norms[NORMS];
     equation_sweep(equation, residual_row, &(Evaluation){equation, balance, measure, residual},
                    norms, NORMS);
-    Defect defect = {sqrt(tally_sum(&norms[RESIDUAL])), sqrt(tally_sum(&norms[LOAD])), 0};
+    Defect defect = {sqrt(tally_sum(&norms[RESIDUAL])), sqrt(tally_sum(&norms[LOAD])), 0,
+                     tally_sum(&norms[GROSS])};
     defect.floor = 2 * DBL_EPSILON * (sqrt(tally_sum(&norms[FLOOR])) + defect.load);
     return defect;
 }

@@ -24,6 +24,7 @@ typedef struct {
     double residual;
     double load;  /* what drives the solution: the stored amount, or the steady right-hand side */
     double floor; /* what round-off alone leaves in the residual */
+    double gross; /* the sum of the load's magnitudes */
 } Defect;
 
 /* Writes the residual. The load and the floor are found only if `measure` is set. */

@@ -3,9 +3,6 @@
 #include "base/numbers.h"
 #include "transport/balance.h"
 
-/* Third-order Runge-Kutta reaches this much further along the negative axis than forward Euler. */
-static const double RUNGE_KUTTA_REACH = 1.25;
-
 static void uniform_conductance(const Equation *equation, const Row *row, double *sum)
 {
     const Axis *x = equation->grid->axis, *y = x + 1, *z = x + 2;
@@ -101,4 +98,10 @@ ExplicitRates rates_explicit(const Equation *equation)
     Tally tallies[RATES];
     sweep_reduce(&equation->grid->block, explicit_row, equation, tallies, RATES);
     return (ExplicitRates){tallies[SAFE].peak, tallies[STABLE].peak, tallies[DIFFUSIVE].peak};
+}
+
+ExplicitRates rates_greater(ExplicitRates a, ExplicitRates b)
+{
+    return (ExplicitRates){greater(a.safe, b.safe), greater(a.stable, b.stable),
+                           greater(a.diffusive, b.diffusive)};
 }

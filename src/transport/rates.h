@@ -3,6 +3,9 @@
 
 #include "transport/equation.h"
 
+/* Third-order Runge-Kutta reaches this much further along the negative axis than forward Euler. */
+static const double RUNGE_KUTTA_REACH = 1.25;
+
 /* The sum of a row's links, with those to the boundary counted at `edge_share`. */
 void rates_conductance(const Equation *equation, const Row *row, double edge_share, double *sum);
 
@@ -21,3 +24,5 @@ typedef struct {
 
 /* Collective. */
 ExplicitRates rates_explicit(const Equation *equation);
+
+ExplicitRates rates_greater(ExplicitRates a, ExplicitRates b);

@@ -1,0 +1,224 @@
+#include "physics/flow.h"
+
+#include "base/numbers.h"
+#include "physics/fault.h"
+#include "physics/initial.h"
+
+#include <math.h>
+
+bool flow_create(Flow *flow, Setting *setting, EquationReport *reports, Error *error)
+{
+    const Case *spec = setting->spec;
+    const MaterialSpec *fluid = &spec->materials[0];
+    *flow = (Flow){.setting = setting,
+                   .density = fluid->density->value,
+                   .viscosity = fluid->viscosity->value,
+                   .reports = reports};
+    if (!velocity_create(&flow->velocity, setting, error))
+        return false;
+    for (int c = 0; c < flow->velocity.count; c++) {
+        Equation *component = &flow->velocity.components[c];
+        component->capacity = flow->density;
+        component->diffusivity = flow->viscosity;
+        component->advective = spec->time.steady;
+        source_create(&flow->forces[c], setting, component, FIELD_U + c, spec->flow.force[c], NULL);
+        if (spec->flow.buoyant)
+            flow->buoyancy[c] = -flow->density * fluid->expansion->value * spec->flow.gravity[c];
+        flow->next[c] = block_field(&component->grid->block, &setting->arena);
+        reports[c].name = velocity_name(c);
+        state_add_field(&setting->state, reports[c].name, STATE_SOLUTION, component->grid,
+                        &component->values);
+    }
+    reports[flow->velocity.count].name = "p";
+    return team_allocated(setting->team, &setting->arena, error) &&
+           flow_boundary_create(&flow->boundary, setting, &flow->velocity, error) &&
+           projection_create(&flow->projection, &flow->boundary,
+                             spec->solver.coupling == COUPLING_SIMPLE, error);
+}
+
+void flow_settle(Flow *flow, double time)
+{
+    flow_boundary_apply(&flow->boundary, time);
+    velocity_complete(&flow->velocity);
+    flow_boundary_resist_backflow(&flow->boundary);
+}
+
+bool flow_start(Flow *flow, Error *error)
+{
+    const Case *spec = flow->setting->spec;
+    for (int c = 0; c < flow->velocity.count; c++)
+        if (!initial_fill(flow->setting, spec->flow.initial[c], &flow->velocity.grids[c],
+                          flow->velocity.components[c].values, error))
+            return false;
+    /* An inflow with no way out may start from nothing, so later times are looked at too. */
+    const double shares[] = {0.618, 0.236, 0};
+    for (size_t n = 0; n < sizeof shares / sizeof *shares; n++) {
+        double time = spec->time.steady ? 0 : shares[n] * spec->time.end;
+        flow_settle(flow, time);
+        projection_settle(&flow->projection, time);
+        if (!flow_boundary_check(&flow->boundary, time, error))
+            return false;
+    }
+    return true;
+}
+
+void flow_update_forces(Flow *flow, double time)
+{
+    Fields *fields = &flow->setting->fields;
+    for (int c = 0; c < flow->velocity.count; c++)
+        source_update(&flow->forces[c], time);
+    if (flow->setting->spec->flow.buoyant)
+        flow->temperature = fields->view(fields->owner, FIELD_TRANSPORTED).values;
+}
+
+bool flow_feels_scalars(const Flow *flow)
+{
+    bool feels = flow->setting->spec->flow.buoyant;
+    for (int c = 0; c < flow->velocity.count; c++)
+        feels |= flow->forces[c].uses_others;
+    return feels && flow->setting->spec->transported_count > 0;
+}
+
+void flow_add_buoyancy(const Flow *flow, int component, const Row *row, double *gain)
+{
+    if (flow->buoyancy[component] == 0)
+        return;
+    const Grid *grid = &flow->velocity.grids[component];
+    const double *upper = flow->temperature + row->at,
+                 *lower = upper - grid->block.stride[component];
+    const double *width = grid->axis[0].measure + row->cell[0];
+    const double force = flow->buoyancy[component] * grid_section(grid, 0, row->cell);
+    const double reference = flow->setting->spec->flow.reference_temperature;
+#pragma omp simd
+    for (int i = 0; i < row->n; i++)
+        gain[i] += force * width[i] * (0.5 * (lower[i] + upper[i]) - reference);
+}
+
+void flow_add_pressure(const Flow *flow, int component, const Row *row, double *gain)
+{
+    const Grid *grid = &flow->velocity.grids[component];
+    const double *width = grid->axis[0].measure + row->cell[0];
+    const double section = grid_section(grid, 0, row->cell);
+    double gradient[ROW_MAX];
+    projection_gradient(&flow->setting->cells, flow->projection.pressure.values, component, row,
+                        gradient);
+#pragma omp simd
+    for (int i = 0; i < row->n; i++)
+        gain[i] -= section * width[i] * gradient[i];
+}
+
+Accelerations flow_accelerations(Flow *flow)
+{
+    Range excess = {0, 0};
+    if (flow->temperature) {
+        excess = vector_range_with_boundaries(&flow->setting->cells.block, flow->temperature);
+        excess.least -= flow->setting->spec->flow.reference_temperature;
+        excess.most -= flow->setting->spec->flow.reference_temperature;
+    }
+    Accelerations result = {0, 0};
+    for (int c = 0; c < flow->velocity.count; c++) {
+        const Equation *component = &flow->velocity.components[c];
+        const double buoyancy = fabs(flow->buoyancy[c]);
+        Range force = {0, 0};
+        if (component->source_at)
+            force = vector_range(&component->grid->block, component->source_at);
+        double largest =
+            fabs(component->source) + range_magnitude(force) + buoyancy * range_magnitude(excess);
+        double spread = (flow->forces[c].uses_others ? force.most - force.least : 0) +
+                        buoyancy * (excess.most - excess.least);
+        result.largest = hypot(result.largest, largest / flow->density);
+        result.spread = hypot(result.spread, spread / flow->density);
+    }
+    return result;
+}
+
+double flow_divergence_scale(const Flow *flow, double speed)
+{
+    const Grid *cells = &flow->setting->cells;
+    return speed / grid_longest_extent(cells) * grid_volume_norm(cells);
+}
+
+typedef struct {
+    const Flow *flow;
+    int component;
+    unsigned terms;
+} Tendency;
+
+static void tendency_row(const void *context, const Row *row)
+{
+    const Tendency *job = context;
+    const Equation *component = &job->flow->velocity.components[job->component];
+    double *tendency = job->flow->next[job->component] + row->at, inverse[ROW_MAX];
+    balance_row(component, job->terms, row, tendency);
+    flow_add_buoyancy(job->flow, job->component, row, tendency);
+    flow_add_pressure(job->flow, job->component, row, tendency);
+    balance_drop_held(component, row, tendency);
+    balance_inverse_storage(component, row, inverse);
+    for (int i = 0; i < row->n; i++)
+        tendency[i] *= inverse[i];
+}
+
+static void swap_with_next(Flow *flow)
+{
+    for (int c = 0; c < flow->velocity.count; c++)
+        equation_swap(&flow->velocity.components[c], &flow->next[c]);
+}
+
+/* Starting from the open boundaries' level keeps a large pressure there out of the first solve. */
+static void level_pressure(Flow *flow)
+{
+    Tally level = tally_empty();
+    for (int side = 0; side < SIDES; side++)
+        for (size_t face = 0; face < flow->boundary.pressure[side].faces; face++)
+            if (flow_boundary_is_open(&flow->boundary, side, face))
+                tally_peak(&level, &flow->boundary.pressure[side].values[0][face], 1);
+    team_merge(flow->setting->team, &level, 1);
+    vector_fill(&flow->setting->cells.block, flow->projection.pressure.values,
+                flow->boundary.open ? level.peak : 0);
+    projection_settle(&flow->projection, 0);
+}
+
+bool flow_prepare(Flow *flow, unsigned terms, double *acceleration, Error *error)
+{
+    const double tolerance = flow->setting->spec->solver.tolerance;
+    const double scale = flow_divergence_scale(flow, velocity_peak(&flow->velocity));
+    PressureUpdate update = {.target = {0, tolerance * scale, FLOW_MOST_LINEAR_ITERATIONS}};
+    LinearResult result;
+    level_pressure(flow);
+    if (!projection_apply(&flow->projection, update, &result, error))
+        return false;
+    flow_settle(flow, 0);
+
+    flow_update_forces(flow, 0);
+    for (int c = 0; c < flow->velocity.count; c++)
+        sweep(&flow->velocity.grids[c].block, tendency_row, &(Tendency){flow, c, terms});
+    swap_with_next(flow);
+    update = (PressureUpdate){.inertia = flow->density,
+                              .target = {tolerance / 100, 0, FLOW_MOST_LINEAR_ITERATIONS}};
+    bool solved = projection_apply(&flow->projection, update, &result, error);
+    swap_with_next(flow);
+    flow_settle(flow, 0);
+    *acceleration = 0;
+    for (int c = 0; c < flow->velocity.count; c++)
+        *acceleration =
+            greater(*acceleration,
+                    range_magnitude(vector_range(&flow->velocity.grids[c].block, flow->next[c])));
+    return solved;
+}
+
+bool flow_check_data(Flow *flow, double time, bool with_fields, Error *error)
+{
+    for (int c = 0; c < flow->velocity.count; c++)
+        if (!source_check(&flow->forces[c], time, with_fields, error))
+            return false;
+    return flow_boundary_check(&flow->boundary, time, error);
+}
+
+bool flow_check_bounded(Flow *flow, Error *error)
+{
+    for (int c = 0; c < flow->velocity.count; c++)
+        if (!check_bounded(velocity_name(c), &flow->velocity.grids[c],
+                           flow->velocity.components[c].values, error))
+            return false;
+    return check_bounded("p", &flow->setting->cells, flow->projection.pressure.values, error);
+}

@@ -1,0 +1,56 @@
+/* Incompressible flow: the momentum equations, their forces and their pressure. Functions that do
+ * not take a row are collective. */
+#pragma once
+
+#include "physics/projection.h"
+#include "physics/report.h"
+#include "physics/source.h"
+
+typedef struct {
+    Setting *setting;
+    double density, viscosity;
+    Velocity velocity;
+    FlowBoundary boundary;
+    Projection projection;
+    Source forces[AXES];
+    double buoyancy[AXES]; /* force a unit volume and a degree above the reference */
+    const double *temperature;
+    Implicit momentum[AXES]; /* made when first needed */
+    double *next[AXES];      /* work fields */
+    EquationReport *reports; /* the components', then the pressure's */
+} Flow;
+
+bool flow_create(Flow *flow, Setting *setting, EquationReport *reports, Error *error);
+bool flow_start(Flow *flow, Error *error);
+
+/* Brings the velocity's boundaries to a time, and fills its ghosts. */
+void flow_settle(Flow *flow, double time);
+
+/* Evaluates the forces for a time and the present fields. */
+void flow_update_forces(Flow *flow, double time);
+
+/* Whether the forces read a transported field. */
+bool flow_feels_scalars(const Flow *flow);
+
+/* Add a term to what a component's control volumes gain along a row. */
+void flow_add_buoyancy(const Flow *flow, int component, const Row *row, double *gain);
+void flow_add_pressure(const Flow *flow, int component, const Row *row, double *gain);
+
+/* Accelerations by the updated forces: the largest, and the range of those that the fields set. */
+typedef struct {
+    double largest, spread;
+} Accelerations;
+
+Accelerations flow_accelerations(Flow *flow);
+
+/* Frees the initial velocity of divergence, and finds the pressure that keeps it so under `terms`.
+ * `*acceleration` is the largest that is left. */
+bool flow_prepare(Flow *flow, unsigned terms, double *acceleration, Error *error);
+
+/* The 2-norm of the cells' outflows at a divergence of `speed` over the domain's length. */
+double flow_divergence_scale(const Flow *flow, double speed);
+
+bool flow_check_data(Flow *flow, double time, bool with_fields, Error *error);
+bool flow_check_bounded(Flow *flow, Error *error);
+
+enum { FLOW_MOST_LINEAR_ITERATIONS = 500 };

@@ -1,0 +1,246 @@
+#include "physics/flow_boundary.h"
+
+#include "base/numbers.h"
+
+#include <math.h>
+
+/* Sampling a balanced flow at face centres leaves a mismatch of the order of the grid's error. */
+static const double TOLERATED_MISMATCH = 0.05;
+
+static PatchRule component_rule(const BoundarySpec *entry, int component)
+{
+    const MotionCondition *motion = &entry->motion;
+    const bool normal = side_axis(entry->side) == component;
+    PatchRule rule = {.stated = motion->kind != MOTION_UNSTATED};
+    if (motion->kind == MOTION_VELOCITY || (motion->kind == MOTION_STRESS && !normal))
+        rule.formulas[0] = motion->vector[component];
+    if (motion->kind == MOTION_FLOW_RATE && normal)
+        rule.formulas[0] = motion->amount;
+    return rule;
+}
+
+static PatchRule pressure_rule(const BoundarySpec *entry, int unused)
+{
+    (void)unused;
+    const MotionCondition *motion = &entry->motion;
+    return (PatchRule){motion->kind != MOTION_UNSTATED,
+                       {motion->kind == MOTION_PRESSURE ? motion->amount : NULL}};
+}
+
+static MotionKind kind_of(const FlowBoundary *boundary, int entry)
+{
+    return entry == NO_BOUNDARY ? MOTION_UNSTATED
+                                : boundary->setting->spec->boundaries[entry].motion.kind;
+}
+
+static Edge *normal_edge(const FlowBoundary *boundary, int side)
+{
+    return &boundary->velocity->components[side_axis(side)].edges[side];
+}
+
+static double patch_area(const FlowBoundary *boundary, int side, int entry)
+{
+    const Edge *edge = normal_edge(boundary, side);
+    Tally area = tally_empty();
+    for (size_t face = 0; face < edge->count; face++)
+        if (boundary->pressure[side].owner[face] == entry)
+            tally_add(&area, &edge->area[face], 1);
+    team_merge(boundary->setting->team, &area, 1);
+    return tally_sum(&area);
+}
+
+static void describe_side(FlowBoundary *boundary, int side)
+{
+    const Patches *patches = &boundary->pressure[side];
+    int open = 0;
+    for (const Patch *patch = patches->patches; patch < patches->patches + patches->count;
+         patch++) {
+        open += kind_of(boundary, patch->entry) == MOTION_PRESSURE;
+        boundary->areas[patch->entry] = patch_area(boundary, side, patch->entry);
+    }
+    boundary->open |= open > 0;
+    for (int c = 0; c < boundary->velocity->count; c++) {
+        Edge *edge = &boundary->velocity->components[c].edges[side];
+        edge->insulated = c == side_axis(side) && open == 0;
+        edge->varies = open > 0;
+    }
+    normal_edge(boundary, side)->holds = !patches->covered || open < patches->count;
+    normal_edge(boundary, side)->holds_all = open == 0;
+}
+
+bool flow_boundary_create(FlowBoundary *boundary, Setting *setting, Velocity *velocity,
+                          Error *error)
+{
+    *boundary = (FlowBoundary){.setting = setting, .velocity = velocity};
+    boundary->areas =
+        arena_allocate(&setting->arena, (size_t)setting->spec->boundary_count, sizeof(double));
+    for (int side = 0; side < SIDES; side++) {
+        if (!patches_create(&boundary->pressure[side], setting, &setting->cells, side,
+                            pressure_rule, 0, error))
+            return false;
+        for (int c = 0; c < velocity->count; c++)
+            if (!patches_create(&boundary->components[c][side], setting, &velocity->grids[c], side,
+                                component_rule, c, error))
+                return false;
+        if (block_has_side(&setting->cells.block, side))
+            describe_side(boundary, side);
+    }
+    return true;
+}
+
+static void close_side(FlowBoundary *boundary, int c, int side)
+{
+    const Patches *patches = &boundary->components[c][side];
+    Equation *component = &boundary->velocity->components[c];
+    Edge *edge = &component->edges[side];
+    for (size_t face = 0; face < edge->count; face++) {
+        const int entry = patches->owner[face];
+        const MotionKind kind = kind_of(boundary, entry);
+        double given = patches->values[0][face];
+        if (kind == MOTION_FLOW_RATE && given != 0)
+            given /= side_is_upper(side) ? -boundary->areas[entry] : boundary->areas[entry];
+        if (kind == MOTION_STRESS && c != side_axis(side))
+            edge_set_flux(edge, face, component->diffusivity, given, 0);
+        else if (kind != MOTION_PRESSURE)
+            edge_set_value(edge, face, component->diffusivity, given);
+    }
+}
+
+/* In a closed domain the pressure has no solution unless inflow and outflow match exactly. */
+static void match_flows(FlowBoundary *boundary)
+{
+    Tally flows[2] = {tally_empty(), tally_empty()};
+    for (int side = 0; side < 2 * boundary->velocity->count; side++) {
+        const Edge *edge = normal_edge(boundary, side);
+        for (size_t face = 0; face < edge->count; face++) {
+            double inflow = (side_is_upper(side) ? -1 : 1) * edge->area[face] * edge->offset[face];
+            if (inflow == 0)
+                continue;
+            tally_add(&flows[0], &inflow, 1);
+            tally_add(&flows[1], &(double){fabs(inflow)}, 1);
+        }
+    }
+    team_merge(boundary->setting->team, flows, 2);
+    boundary->net = tally_sum(&flows[0]);
+    boundary->gross = tally_sum(&flows[1]);
+    for (int side = 0; boundary->gross > 0 && side < 2 * boundary->velocity->count; side++) {
+        Edge *edge = normal_edge(boundary, side);
+        double excess = (side_is_upper(side) ? -1 : 1) * boundary->net / boundary->gross;
+        for (size_t face = 0; face < edge->count; face++)
+            edge->offset[face] -= excess * fabs(edge->offset[face]);
+    }
+}
+
+void flow_boundary_apply(FlowBoundary *boundary, double time)
+{
+    Velocity *velocity = boundary->velocity;
+    bool changed = false;
+    for (int c = 0; c < velocity->count; c++)
+        for (int side = 0; side < SIDES; side++)
+            changed |= patches_sample(&boundary->components[c][side], time);
+    for (int c = 0; changed && c < velocity->count; c++)
+        for (int side = 0; side < SIDES; side++)
+            close_side(boundary, c, side);
+    if (changed && !boundary->open)
+        match_flows(boundary);
+    for (Equation *component = velocity->components;
+         component < velocity->components + velocity->count; component++) {
+        edges_hold(component->edges, &component->grid->block, component->values);
+        component->complete = false;
+    }
+}
+
+static double inflow_speed(const FlowBoundary *boundary, int c, int side, size_t face)
+{
+    const Equation *component = &boundary->velocity->components[c];
+    const Edge *edge = &component->edges[side];
+    int cell[AXES];
+    box_cell(edge->box, face, cell);
+    return carrier_inflow(component->carrier, component->grid, side, cell) / edge->area[face];
+}
+
+/* 1 for an outlet, and 0 for an opening through which flow only enters: a drag there would spoil
+ * a flow that the pressure drives. */
+static double outlet_share(const FlowBoundary *boundary, int side, int entry)
+{
+    const Edge *edge = normal_edge(boundary, side);
+    Tally flows[2] = {tally_empty(), tally_empty()};
+    for (size_t face = 0; face < edge->count; face++) {
+        if (boundary->pressure[side].owner[face] != entry)
+            continue;
+        double inflow = inflow_speed(boundary, side_axis(side), side, face) * edge->area[face];
+        tally_add(&flows[inflow > 0], &(double){fabs(inflow)}, 1);
+    }
+    team_merge(boundary->setting->team, flows, 2);
+    double out = tally_sum(&flows[0]), in = tally_sum(&flows[1]);
+    return out >= in ? 1 : out / in;
+}
+
+/* This drag takes out just the kinetic energy that the backflow would bring in. */
+static void resist_on_patch(FlowBoundary *boundary, int side, int entry)
+{
+    const double share = outlet_share(boundary, side, entry);
+    for (int c = 0; c < boundary->velocity->count; c++) {
+        Equation *component = &boundary->velocity->components[c];
+        Edge *edge = &component->edges[side];
+        for (size_t face = 0; face < edge->count; face++)
+            if (boundary->components[c][side].owner[face] == entry)
+                edge->conductance[face] = share * component->capacity *
+                                          greater(inflow_speed(boundary, c, side, face), 0) / 2;
+    }
+}
+
+void flow_boundary_resist_backflow(FlowBoundary *boundary)
+{
+    for (int side = 0; boundary->open && side < SIDES; side++) {
+        const Patches *patches = &boundary->pressure[side];
+        for (const Patch *patch = patches->patches; patch < patches->patches + patches->count;
+             patch++)
+            if (kind_of(boundary, patch->entry) == MOTION_PRESSURE)
+                resist_on_patch(boundary, side, patch->entry);
+    }
+}
+
+double flow_boundary_mismatch(const FlowBoundary *boundary)
+{
+    return boundary->gross > 0 ? fabs(boundary->net) / boundary->gross : 0;
+}
+
+static Origin origin_of_inflow(const Case *spec)
+{
+    for (int e = 0; e < spec->boundary_count; e++) {
+        const Formula *normal =
+            component_rule(&spec->boundaries[e], side_axis(spec->boundaries[e].side)).formulas[0];
+        if (normal && !(formula_is_constant(normal) && normal->value == 0))
+            return spec->boundaries[e].origin;
+    }
+    return spec->flow.origin;
+}
+
+/* A formula such as sin(pi*x) lets round-off through a wall that is meant to be closed. */
+static bool crosses_measurably(FlowBoundary *boundary)
+{
+    const Grid *cells = &boundary->setting->cells;
+    double section = grid_total_volume(cells) / grid_longest_extent(cells);
+    double speed = greater(velocity_peak(boundary->velocity), 0);
+    return boundary->gross > 1e-12 * greater(speed * section, 1e-3 * section);
+}
+
+bool flow_boundary_check(FlowBoundary *boundary, double time, Error *error)
+{
+    for (int side = 0; side < SIDES; side++) {
+        if (!patches_check(&boundary->pressure[side], -1, error))
+            return false;
+        for (int c = 0; c < boundary->velocity->count; c++)
+            if (!patches_check(&boundary->components[c][side], -1, error))
+                return false;
+    }
+    if (flow_boundary_mismatch(boundary) <= TOLERATED_MISMATCH || !crosses_measurably(boundary))
+        return true;
+    return fail_at(
+        error, origin_of_inflow(boundary->setting->spec),
+        "the given velocities bring in %.4g and take out %.4g at t = %g, and the "
+        "difference has no way %s; open a boundary with `pressure: 0`, or make them equal",
+        (boundary->gross + boundary->net) / 2, (boundary->gross - boundary->net) / 2, time,
+        boundary->net > 0 ? "out" : "in");
+}

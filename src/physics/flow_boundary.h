@@ -1,0 +1,37 @@
+/* Walls, inlets and open boundaries of a solved flow. Every function is collective. */
+#pragma once
+
+#include "physics/patches.h"
+#include "physics/velocity.h"
+
+typedef struct {
+    Setting *setting;
+    Velocity *velocity;
+    Patches components[AXES][SIDES];
+    Patches pressure[SIDES];
+    double *areas;     /* of each entry of the case */
+    bool open;         /* some face has a given pressure */
+    double net, gross; /* the inflow through the other faces, as given, and all that crosses them */
+} FlowBoundary;
+
+bool flow_boundary_create(FlowBoundary *boundary, Setting *setting, Velocity *velocity,
+                          Error *error);
+
+/* Closes the components for a time, and gives the nodes on the boundary their values. */
+void flow_boundary_apply(FlowBoundary *boundary, double time);
+
+/* Sets the drag on flow that re-enters through an outlet, from the complete velocity. */
+void flow_boundary_resist_backflow(FlowBoundary *boundary);
+
+/* Refuses undefined values, and an inflow with no way out. */
+bool flow_boundary_check(FlowBoundary *boundary, double time, Error *error);
+
+/* Local. The share of the given flow that had to be changed for inflow and outflow to match. */
+double flow_boundary_mismatch(const FlowBoundary *boundary);
+
+static inline bool flow_boundary_is_open(const FlowBoundary *boundary, int side, size_t face)
+{
+    int owner = boundary->pressure[side].owner[face];
+    return owner != NO_BOUNDARY &&
+           boundary->setting->spec->boundaries[owner].motion.kind == MOTION_PRESSURE;
+}

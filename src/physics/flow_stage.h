@@ -1,0 +1,22 @@
+/* One stage of the low-storage Runge-Kutta scheme of Spalart, Moser and Rogers (1991): third order
+ * in the explicit terms, and second order, with damping, in an implicit viscosity. */
+#pragma once
+
+#include "physics/flow.h"
+#include "physics/step.h"
+
+enum { FLOW_STAGES = 3 };
+static const double FLOW_LAST_STAGE_MIDDLE = 5.0 / 6;
+
+typedef struct {
+    Step step;
+    bool implicit;
+    double speed;                 /* the scale of the velocity */
+    double *const *earlier_terms; /* a field a component, kept from stage to stage */
+} StagePlan;
+
+/* When a stage starts. */
+double flow_stage_time(Step step, int stage);
+
+/* Collective. Takes a settled flow to the end of the stage, and settles it there. */
+bool flow_take_stage(Flow *flow, const StagePlan *plan, int stage, Error *error);

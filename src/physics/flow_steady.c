@@ -1,0 +1,224 @@
+#include "physics/flow_steady.h"
+
+#include "base/numbers.h"
+#include "physics/fault.h"
+#include "transport/rates.h"
+
+#include <float.h>
+#include <math.h>
+#include <omp.h>
+#include <stdlib.h>
+
+static double E(const char *n, double d)
+{
+    const char *s = getenv(n);
+    return s ? atof(s) : d;
+}
+
+enum { MOST_INNER_ITERATIONS = 20 };
+#define INNER_REDUCTION E("INNER", 0.1)
+
+/* SIMPLE's under-relaxation of the velocity and the pressure. */
+#define VELOCITY_RELAXATION E("AU", 0.8)
+#define PRESSURE_RELAXATION E("AP", 0.2)
+
+/* The pseudo time step, in the times that the flow and buoyancy take to cross the domain. */
+#define CONVECTIVE_STEP E("CS", 1)
+#define BUOYANT_STEP E("BS", 1)
+
+bool flow_steady_prepare(SteadyFlow *steady, Error *error)
+{
+    double acceleration;
+    steady->least_speed = velocity_peak(&steady->flow->velocity);
+    return flow_prepare(steady->flow, TERM_SOURCE, &acceleration, error);
+}
+
+static bool is_simple(const Flow *flow)
+{
+    return flow->projection.mobility[0] != NULL;
+}
+
+typedef struct {
+    const Flow *flow;
+    int component;
+    double rate;
+} Component;
+
+static void add_driving(const void *context, const Row *row)
+{
+    const Component *job = context;
+    double *residual = job->flow->next[job->component] + row->at;
+    flow_add_buoyancy(job->flow, job->component, row, residual);
+    flow_add_pressure(job->flow, job->component, row, residual);
+}
+
+/* SIMPLE leaves out the neighbours' corrections, so a node answers to its diagonal alone. */
+static void mobility_row(const void *context, const Row *row)
+{
+    const Component *job = context;
+    const Equation *component = &job->flow->velocity.components[job->component];
+    double *mobility = job->flow->projection.mobility[job->component] + row->at;
+    double diagonal[ROW_MAX], storage[ROW_MAX];
+    rates_diagonal(component, row, diagonal);
+    balance_storage(component, row, storage);
+    for (int i = 0; i < row->n; i++) {
+        double decay = greater(-component->source_slope, 0) +
+                       (component->decay_at ? component->decay_at[row->at + i] : 0);
+        mobility[i] = 1 / (component->capacity *
+                               (diagonal[i] / (VELOCITY_RELAXATION * storage[i]) + job->rate) +
+                           decay);
+    }
+}
+
+/* The sizes that residuals are set against, and the pseudo time step. */
+typedef struct {
+    double speed, length, force;
+    double momentum_floor, continuity_floor;
+    double rate, buoyant_rate;
+} Scales;
+
+/* The speed that an acceleration sustains against inertia or viscosity, whichever resists more. */
+static double driven_speed(const Flow *flow, double acceleration, double length)
+{
+    return lesser(sqrt(acceleration * length),
+                  acceleration * length * length * flow->density / (10 * flow->viscosity));
+}
+
+static Scales scales_of(SteadyFlow *steady)
+{
+    Flow *flow = steady->flow;
+    const Grid *cells = &flow->setting->cells;
+    const double length = grid_longest_extent(cells), gap = grid_shortest_extent(cells);
+    const double speed = velocity_peak(&flow->velocity), width = grid_narrowest_width(cells);
+    const double pressure = range_magnitude(
+        vector_range_with_boundaries(&cells->block, flow->projection.pressure.values));
+    const Accelerations forces = flow_accelerations(flow);
+
+    /* Forces that the pressure balances exactly leave a speed of round-off, which is no scale. */
+    const double balanced = 1e-5 * driven_speed(flow, forces.largest, gap);
+    Scales scales = {.speed = greater(speed, greater(balanced, 1e-3 * steady->least_speed)),
+                     .length = length};
+    scales.force = (flow->density * scales.speed + flow->viscosity / gap * length / gap) *
+                   scales.speed / length * grid_volume_norm(cells);
+    scales.momentum_floor = 4 * DBL_EPSILON * (pressure / width + flow->density * forces.largest) *
+                            grid_volume_norm(cells);
+    scales.continuity_floor = 4 * DBL_EPSILON * scales.speed / width * grid_volume_norm(cells);
+    scales.buoyant_rate = driven_speed(flow, forces.spread, gap) / gap / BUOYANT_STEP;
+    scales.rate = greater(greater(speed / gap / CONVECTIVE_STEP, scales.buoyant_rate),
+                          0.1 * flow->viscosity / flow->density / (gap * gap));
+    steady->speed = scales.speed;
+    steady->pressure =
+        scales.speed * (flow->density * scales.speed + flow->viscosity * length / (gap * gap));
+    return scales;
+}
+
+/* Leaves each component's residual in `next`. */
+static bool find_residuals(Flow *flow, Scales *scales, bool *converged, Error *error)
+{
+    const double tolerance = flow->setting->spec->solver.tolerance;
+    const Grid *cells = &flow->setting->cells;
+    for (int c = 0; c < flow->velocity.count; c++) {
+        Equation *component = &flow->velocity.components[c];
+        const Balance balance = {ALL_TERMS, .add_term = add_driving,
+                                 .owner = &(Component){flow, c, 0}};
+        const Defect defect = implicit_residual(component, &balance, true, flow->next[c]);
+        if (!isfinite(defect.residual))
+            return fail_diverged(velocity_name(c), component->grid, flow->next[c],
+                                 "the flow may have no steady state: run it in time", error);
+        flow->reports[c].residual =
+            defect.residual > 0 ? defect.residual / greater(scales->force, defect.residual) : 0;
+        *converged &= defect.residual <=
+                      greater(tolerance * scales->force, defect.floor + scales->momentum_floor);
+
+        /* From rest, only the unbalanced force tells how fast the flow will be. */
+        double acceleration = defect.residual / (flow->density * grid_volume_norm(cells));
+        double gap = grid_shortest_extent(cells);
+        scales->rate = greater(scales->rate, driven_speed(flow, acceleration, gap) / gap);
+    }
+    return true;
+}
+
+static bool linearise(Flow *flow, int c, double rate, Error *error)
+{
+    Equation *component = &flow->velocity.components[c];
+    const double relaxation = is_simple(flow) ? 1 / VELOCITY_RELAXATION - 1 : 0;
+    source_linearise(&flow->forces[c]);
+    if (!flow->momentum[c].solver && !implicit_create(&flow->momentum[c], component, true,
+                                                      relaxation, &flow->setting->arena, error))
+        return false;
+    implicit_update(&flow->momentum[c], rate, true);
+    if (is_simple(flow))
+        sweep(&component->grid->block, mobility_row, &(Component){flow, c, rate});
+    return true;
+}
+
+/* All matrices are built before any component changes, while the flow is free of divergence. */
+static bool predict(Flow *flow, double rate, Error *error)
+{
+    for (int c = 0; c < flow->velocity.count; c++)
+        if (!linearise(flow, c, rate, error))
+            return false;
+    for (int c = 0; c < flow->velocity.count; c++) {
+        const double started = omp_get_wtime();
+        flow->reports[c].iterations =
+            implicit_correct(&flow->momentum[c], &flow->velocity.components[c], flow->next[c],
+                             flow->setting->work.correction,
+                             (LinearTarget){INNER_REDUCTION, 0, MOST_INNER_ITERATIONS})
+                .iterations;
+        flow->reports[c].seconds += omp_get_wtime() - started;
+    }
+    return true;
+}
+
+/* SIMPLEC divides by the momentum matrix's row sum, which relaxation by a pseudo time step makes
+ * uniform. Adding the viscous and convective parts to the pressure makes up for the rest. */
+static PressureUpdate pressure_update(const Flow *flow, double rate)
+{
+    const LinearTarget target = {E("PINNER", 0.1), 0, MOST_INNER_ITERATIONS};
+    if (is_simple(flow))
+        return (PressureUpdate){.inertia = PRESSURE_RELAXATION, .target = target};
+    double drag = 0;
+    for (int c = 0; c < flow->velocity.count; c++)
+        drag = greater(drag, -flow->velocity.components[c].source_slope);
+    return (PressureUpdate){flow->density * rate + drag, E("PCD", 1) * flow->density,
+                            E("VIS", 1) * flow->viscosity, 0, target};
+}
+
+static bool correct(Flow *flow, const Scales *scales, double rate, bool *converged, Error *error)
+{
+    EquationReport *report = &flow->reports[flow->velocity.count];
+    const double started = omp_get_wtime(), scale = flow_divergence_scale(flow, scales->speed);
+    LinearResult result;
+    if (!projection_apply(&flow->projection, pressure_update(flow, rate), &result, error))
+        return false;
+    if (!flow->boundary.open) {
+        double *pressure = flow->projection.pressure.values;
+        vector_shift(&flow->setting->cells.block, pressure,
+                     -vector_mean(&flow->setting->cells, pressure));
+        projection_settle(&flow->projection, 0);
+    }
+    report->residual = result.initial > 0 ? result.initial / greater(scale, result.initial) : 0;
+    report->iterations = result.iterations;
+    report->seconds += omp_get_wtime() - started;
+    *converged &= result.initial <=
+                  greater(flow->setting->spec->solver.tolerance * scale, scales->continuity_floor);
+    return true;
+}
+
+bool flow_iterate(SteadyFlow *steady, Carriage *carriage, bool *converged, Error *error)
+{
+    Flow *flow = steady->flow;
+    flow_update_forces(flow, 0);
+    Scales scales = scales_of(steady);
+    if (!find_residuals(flow, &scales, converged, error))
+        return false;
+    const double rate = scales.rate;
+    if (!predict(flow, rate, error) || !correct(flow, &scales, rate, converged, error))
+        return false;
+    flow_settle(flow, 0);
+    *carriage =
+        (Carriage){flow_feels_scalars(flow) ? E("TS", 1) * scales.buoyant_rate : 0.01 * rate,
+                   scales.speed, scales.length};
+    carriage->rate = greater(carriage->rate, 0.01 * rate);
+    return true;
+}

@@ -1,0 +1,275 @@
+#include "physics/flow_step.h"
+
+#include "base/numbers.h"
+#include "physics/fault.h"
+#include "physics/flow_stage.h"
+#include "physics/scalars_step.h"
+
+enum { UNSTABLE_STREAK = 3 };
+
+void flow_stepper_create(FlowStepper *stepper, Flow *flow, Scalars *scalars)
+{
+    Setting *setting = flow->setting;
+    *stepper = (FlowStepper){.flow = flow, .scalars = scalars};
+    for (int c = 0; c < flow->velocity.count; c++) {
+        stepper->earlier_terms[c] = block_field(&setting->cells.block, &setting->arena);
+        stepper->start[c] = block_field(&setting->cells.block, &setting->arena);
+    }
+    stepper->stage_pressure = block_field(&setting->cells.block, &setting->arena);
+    state_add_field(&setting->state, "flow.stage_pressure", STATE_HISTORY, &setting->cells,
+                    &stepper->stage_pressure);
+    state_add_numbers(&setting->state, "flow.last_step", &stepper->history.last_step, 1);
+    state_add_numbers(&setting->state, "flow.change_rate", &stepper->history.change_rate, 1);
+    state_add_numbers(&setting->state, "flow.top_speed", &stepper->history.top_speed, 1);
+    state_add_numbers(&setting->state, "flow.unstable_steps", &stepper->history.unstable_steps, 1);
+    flow->velocity.owner = stepper;
+}
+
+void flow_stepper_start(FlowStepper *stepper)
+{
+    const Velocity *velocity = &stepper->flow->velocity;
+    for (int c = 0; c < velocity->count; c++)
+        stepper->viscous_rate =
+            greater(stepper->viscous_rate, rates_explicit(&velocity->components[c]).diffusive);
+}
+
+/* The inverses of the longest stable steps. */
+typedef struct {
+    double courant, convective, explicit;
+} FlowRates;
+
+static FlowRates rates_of(FlowStepper *stepper)
+{
+    FlowRates rates = {.courant = carrier_courant_rate(&stepper->flow->velocity.carrier)};
+    rates.convective =
+        rates.courant / convection_stable_courant(stepper->flow->setting->spec->flow.convection);
+    rates.explicit = rates.convective + stepper->viscous_rate / RUNGE_KUTTA_REACH;
+    return rates;
+}
+
+static double stable_step(const FlowStepper *stepper, FlowRates rates)
+{
+    return 1 / (stepper->flow->setting->spec->time.scheme == SCHEME_EXPLICIT ? rates.explicit
+                                                                             : rates.convective);
+}
+
+double flow_stable_step(FlowStepper *stepper)
+{
+    return stable_step(stepper, rates_of(stepper));
+}
+
+/* Buoyancy makes waves, and their period limits the step, unless viscosity damps them first. */
+static double buoyant_step(Flow *flow, double time)
+{
+    const Grid *cells = &flow->setting->cells;
+    if (!flow_feels_scalars(flow))
+        return INFINITY;
+    flow_update_forces(flow, time);
+    const double spread = flow_accelerations(flow).spread, length = grid_shortest_extent(cells);
+    if (!(spread > 0))
+        return INFINITY;
+    double inviscid = sqrt(lesser(0.0025 * length, grid_narrowest_width(cells)) / spread);
+    return greater(inviscid, flow->viscosity / flow->density / (spread * length));
+}
+
+/* How fast forces that depend on the velocity, such as drag or rotation, change it. */
+static double force_rate(Flow *flow, double time)
+{
+    double fastest = 0;
+    for (int c = 0; c < flow->velocity.count; c++) {
+        double rate = 0;
+        for (int other = 0; other < flow->velocity.count; other++)
+            rate += source_sensitivity(&flow->forces[c], FIELD_U + other, time);
+        fastest = greater(rate, fastest);
+    }
+    return fastest;
+}
+
+StepWish flow_wish(FlowStepper *stepper, double time)
+{
+    Flow *flow = stepper->flow;
+    const Case *spec = flow->setting->spec;
+    const FlowRates rates = rates_of(stepper);
+    const double cfl =
+        spec->time.cfl > 0 ? spec->time.cfl : convection_safe_courant(spec->flow.convection);
+    const double explicit_step = 0.9 / rates.explicit;
+    StepWish wish = {.longest = lesser(cfl / rates.courant, buoyant_step(flow, time)),
+                     .accurate = 1 / stepper->viscous_rate};
+    wish.longest = lesser(wish.longest, 2 * STEP_OF_SOURCE / force_rate(flow, time));
+    if (spec->time.scheme == SCHEME_EXPLICIT)
+        wish.longest = lesser(wish.longest, explicit_step);
+    if (spec->time.scheme == SCHEME_AUTO) {
+        /* Implicit viscosity about doubles the cost of a step. */
+        wish.cheap = explicit_step;
+        wish.cheap_up_to = 2 * explicit_step;
+    }
+    return wish;
+}
+
+/* The cells and the ghosts that carriers and formulas read. */
+static Box with_ghosts(const Block *block)
+{
+    Box box = block_box(block);
+    for (int a = 0; a < block->dimensions; a++) {
+        box.low[a] -= GHOSTS;
+        box.high[a] += GHOSTS;
+    }
+    return box;
+}
+
+typedef struct {
+    double *values;
+    const double *start, *end;
+    double share;
+} Interpolation;
+
+static void interpolate_row(const void *context, const Row *row)
+{
+    const Interpolation *job = context;
+    const double *start = job->start + row->at, *end = job->end + row->at;
+    double *values = job->values + row->at;
+#pragma omp simd
+    for (int i = 0; i < row->n; i++)
+        values[i] = start[i] + job->share * (end[i] - start[i]);
+}
+
+/* A mean of two velocities that are free of divergence is so too. */
+static void move_to(void *owner, double time)
+{
+    FlowStepper *stepper = owner;
+    Flow *flow = stepper->flow;
+    const bool between = time != stepper->step.to;
+    for (int c = 0; c < flow->velocity.count; c++) {
+        Equation *component = &flow->velocity.components[c];
+        if (between != stepper->between)
+            equation_swap(component, &flow->next[c]);
+        const Interpolation job = {component->values, stepper->start[c], flow->next[c],
+                                   (time - stepper->step.from) / stepper->step.length};
+        if (between)
+            sweep_box(&component->grid->block, with_ghosts(&component->grid->block),
+                      interpolate_row, &job);
+        component->complete = true;
+    }
+    stepper->between = between;
+}
+
+static void keep_start(FlowStepper *stepper)
+{
+    for (int c = 0; c < stepper->flow->velocity.count; c++) {
+        const Equation *component = &stepper->flow->velocity.components[c];
+        sweep_box(&component->grid->block, with_ghosts(&component->grid->block), interpolate_row,
+                  &(Interpolation){stepper->start[c], component->values, component->values, 0});
+    }
+}
+
+static void extrapolate_row(const void *context, const Row *row)
+{
+    const FlowStepper *stepper = context;
+    const double step = stepper->step.length, last = stepper->history.last_step;
+    const double lag = 1 - FLOW_LAST_STAGE_MIDDLE;
+    const double reach = last > 0 ? lag * step / ((1 - lag) * step + lag * last) : 0;
+    double *pressure = stepper->flow->projection.pressure.values + row->at;
+    double *earlier = stepper->stage_pressure + row->at;
+#pragma omp simd
+    for (int i = 0; i < row->n; i++) {
+        double stage = pressure[i];
+        pressure[i] = stage + reach * (stage - earlier[i]);
+        earlier[i] = stage;
+    }
+}
+
+/* The last stage's pressure is of second order for the middle of that stage, not for its end. */
+static void extrapolate_pressure(FlowStepper *stepper)
+{
+    sweep(&stepper->flow->setting->cells.block, extrapolate_row, stepper);
+    projection_settle(&stepper->flow->projection, stepper->step.to);
+}
+
+/* How the mean speed of change varies stands in for the curvature, and saves a stored level. */
+static double curvature_of(FlowStepper *stepper)
+{
+    Flow *flow = stepper->flow;
+    double squares = 0;
+    for (int c = 0; c < flow->velocity.count; c++) {
+        const Block *block = &flow->velocity.grids[c].block;
+        vector_combine(block, flow->next[c], 1, flow->velocity.components[c].values, -1,
+                       stepper->start[c]);
+        squares +=
+            vector_dot(block, flow->next[c], flow->next[c]) / (double)block_total_cells(block);
+    }
+    const double rate = sqrt(squares) / stepper->step.length,
+                 earlier = stepper->history.change_rate;
+    stepper->history.change_rate = rate;
+    return earlier > 0 ? fabs(rate - earlier) * stepper->step.length / stepper->history.top_speed
+                       : 0;
+}
+
+static int fastest_component(Flow *flow)
+{
+    int fastest = 0;
+    double peak = 0;
+    for (int c = 0; c < flow->velocity.count && !isnan(peak); c++) {
+        double own = range_magnitude(
+            vector_range(&flow->velocity.grids[c].block, flow->velocity.components[c].values));
+        if (!(own <= peak)) {
+            peak = own;
+            fastest = c;
+        }
+    }
+    return fastest;
+}
+
+/* Catches a blow-up while its place can still be told. */
+static bool watch_stability(FlowStepper *stepper, double speed_before, double stable, Error *error)
+{
+    Flow *flow = stepper->flow;
+    const double speed = velocity_peak(&flow->velocity);
+    const bool surges = stepper->step.length > stable && speed > 2 * speed_before;
+    stepper->history.top_speed = greater(speed, stepper->history.top_speed);
+    stepper->history.unstable_steps = surges ? stepper->history.unstable_steps + 1 : 0;
+    if (isfinite(speed) && stepper->history.unstable_steps < UNSTABLE_STREAK &&
+        !(surges && speed > 1e3 * speed_before))
+        return true;
+    const int c = fastest_component(flow);
+    return fail_diverged(velocity_name(c), &flow->velocity.grids[c],
+                         flow->velocity.components[c].values,
+                         "take a shorter step, or leave the step to buran", error);
+}
+
+bool flow_advance(FlowStepper *stepper, Step step, double *accurate_step, Error *error)
+{
+    Flow *flow = stepper->flow;
+    const TimeSpec *spec = &flow->setting->spec->time;
+    const FlowRates rates = rates_of(stepper);
+    const bool stiff =
+        step.length * rates.explicit > 1 && step.length * stepper->viscous_rate > 0.1;
+    const bool implicit = flow->viscosity > 0 &&
+                          (spec->scheme == SCHEME_AUTO ? stiff : spec->scheme != SCHEME_EXPLICIT);
+    const bool paced = implicit && spec->step == 0;
+    const double speed = velocity_peak(&flow->velocity);
+    stepper->step = step;
+    flow->velocity.move_to = NULL;
+    if (paced || stepper->scalars->count > 0)
+        keep_start(stepper);
+
+    const StagePlan plan = {step, implicit, speed, stepper->earlier_terms};
+    for (int stage = 0; stage < FLOW_STAGES; stage++) {
+        if (flow_feels_scalars(flow))
+            scalars_anticipate(stepper->scalars, step, flow_stage_time(step, stage));
+        if (!flow_take_stage(flow, &plan, stage, error))
+            return false;
+    }
+    if (flow_feels_scalars(flow))
+        scalars_anticipate(stepper->scalars, step, step.from);
+    extrapolate_pressure(stepper);
+    if (!watch_stability(stepper, speed, stable_step(stepper, rates), error))
+        return false;
+    if (paced)
+        *accurate_step =
+            lesser(*accurate_step, step_for_curvature(step.length, curvature_of(stepper)));
+    else
+        stepper->history.change_rate = 0;
+    stepper->history.last_step = step.length;
+    flow->velocity.move_to = move_to;
+    return true;
+}

@@ -1,0 +1,36 @@
+/* Steps a flow in time: three Runge-Kutta stages, each with a pressure correction, and viscosity
+ * explicit or implicit. Every function is collective. */
+#pragma once
+
+#include "physics/flow.h"
+#include "physics/scalars.h"
+#include "physics/step.h"
+
+typedef struct {
+    Flow *flow;
+    Scalars *scalars;
+    double viscous_rate; /* the inverse of forward Euler's longest step */
+
+    double *earlier_terms[AXES]; /* the explicit terms of the stage before */
+    double *start[AXES];         /* the velocity before the step, where it is needed */
+    Step step;                   /* the one being taken */
+    bool between;                /* the components are of a time within it, and `next` of its end */
+
+    double *stage_pressure; /* of the last stage of the last step */
+    struct {
+        double last_step, change_rate, top_speed, unstable_steps;
+    } history;
+} FlowStepper;
+
+/* After the flow and the scalars have started. */
+void flow_stepper_create(FlowStepper *stepper, Flow *flow, Scalars *scalars);
+void flow_stepper_start(FlowStepper *stepper);
+
+StepWish flow_wish(FlowStepper *stepper, double time);
+
+/* The longest step that is stable with the case's scheme. */
+double flow_stable_step(FlowStepper *stepper);
+
+/* Takes the step, and lowers `*accurate_step` to what the flow's curvature allows next. Afterwards
+ * the velocity can be moved to any time within it. */
+bool flow_advance(FlowStepper *stepper, Step step, double *accurate_step, Error *error);

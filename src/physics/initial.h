@@ -1,0 +1,8 @@
+/* Fields that are evaluated once from a formula of position. */
+#pragma once
+
+#include "physics/setting.h"
+
+/* Collective. A NULL formula gives zeros; one that is not finite somewhere is bad input. */
+bool initial_fill(Setting *setting, const Formula *formula, const Grid *grid, double *values,
+                  Error *error);

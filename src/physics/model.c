@@ -1,0 +1,217 @@
+#include "physics/model_parts.h"
+
+#include <stdlib.h>
+
+enum { STEPS_BETWEEN_CHECKS = 16 };
+
+static FieldView view_of(Equation *equation)
+{
+    equation_complete(equation);
+    return (FieldView){equation->grid, equation->values};
+}
+
+static FieldView viscosity_view(Model *model)
+{
+    const Block *block = &model->setting.cells.block;
+    for (size_t n = 0; !model->viscosity_filled && n < block->size; n++)
+        (model->viscosity - block->origin)[n] = model->flow->viscosity;
+    model->viscosity_filled = true;
+    return (FieldView){&model->setting.cells, model->viscosity};
+}
+
+static FieldView view_field(void *owner, int field)
+{
+    Model *model = owner;
+    if (field >= FIELD_TRANSPORTED)
+        return view_of(&model->scalars.fields[field - FIELD_TRANSPORTED].equation);
+    if (field == FIELD_VISCOSITY)
+        return viscosity_view(model);
+    return view_of(field == FIELD_P ? &model->flow->projection.pressure
+                                    : &model->velocity->components[field - FIELD_U]);
+}
+
+static bool create_flow(Model *model, Error *error)
+{
+    Setting *setting = &model->setting;
+    const FlowKind kind = setting->spec->flow.kind;
+    if (kind == FLOW_NONE)
+        return true;
+    if (kind == FLOW_SOLVED) {
+        model->flow = arena_allocate(&setting->arena, 1, sizeof *model->flow);
+        model->viscosity = block_field(&setting->cells.block, &setting->arena);
+    } else {
+        model->given = arena_allocate(&setting->arena, 1, sizeof *model->given);
+    }
+    if (!team_allocated(setting->team, &setting->arena, error))
+        return false;
+    model->velocity = kind == FLOW_SOLVED ? &model->flow->velocity : &model->given->velocity;
+    return kind == FLOW_SOLVED ? flow_create(model->flow, setting, model->reports, error)
+                               : given_flow_create(model->given, setting, error);
+}
+
+static bool create_parts(Model *model, const int ranks[AXES], Error *error)
+{
+    Setting *setting = &model->setting;
+    const Case *spec = setting->spec;
+    Arena *arena = &setting->arena;
+    if (!grid_create(&setting->cells, &spec->grid, setting->team, ranks, arena, error))
+        return false;
+    const int flow_reports = spec->flow.kind == FLOW_SOLVED ? spec->grid.dimensions + 1 : 0;
+    model->report_count = flow_reports + spec->transported_count;
+    model->reports = arena_allocate(arena, (size_t)model->report_count, sizeof *model->reports);
+    setting->work = (Workspace){block_field(&setting->cells.block, arena),
+                                block_field(&setting->cells.block, arena)};
+    if (!team_allocated(setting->team, arena, error) || !patches_check_extents(setting, error) ||
+        !create_flow(model, error) ||
+        !scalars_create(&model->scalars, setting, model->velocity, model->reports + flow_reports,
+                        error))
+        return false;
+    if (spec->time.steady)
+        steady_create(&model->steady, model->flow, &model->scalars);
+    else
+        transient_create(&model->transient, model->flow, &model->scalars);
+    return team_allocated(setting->team, arena, error);
+}
+
+Model *model_create(const Case *spec, const Team *team, const int ranks[AXES], Error *error)
+{
+    Model *model = calloc(1, sizeof *model);
+    if (!team_allocated(team, &(Arena){.exhausted = !model}, error) || !model) {
+        free(model);
+        return NULL;
+    }
+    Setting *setting = &model->setting;
+    setting->spec = spec;
+    setting->team = team;
+    setting->state.arena = &setting->arena;
+    setting->fields = (Fields){.cells = &setting->cells, .view = view_field, .owner = model};
+    if (create_parts(model, ranks, error))
+        return model;
+    model_destroy(model);
+    return NULL;
+}
+
+void model_destroy(Model *model)
+{
+    if (model)
+        arena_free(&model->setting.arena);
+    free(model);
+}
+
+const Grid *model_grid(const Model *model)
+{
+    return &model->setting.cells;
+}
+
+State *model_state(Model *model)
+{
+    return &model->setting.state;
+}
+
+Fields *model_fields(Model *model)
+{
+    return &model->setting.fields;
+}
+
+int model_reports(const Model *model, const EquationReport **reports)
+{
+    *reports = model->reports;
+    return model->report_count;
+}
+
+static bool check_data(Model *model, bool with_fields, Error *error)
+{
+    const double time = model->setting.fields.time;
+    return (!model->given || given_flow_check(model->given, time, error)) &&
+           (!model->flow || flow_check_data(model->flow, time, with_fields, error)) &&
+           scalars_check_data(&model->scalars, time, with_fields, error);
+}
+
+bool model_start(Model *model, Error *error)
+{
+    if ((model->flow && !flow_start(model->flow, error)) || !scalars_start(&model->scalars, error))
+        return false;
+    scalars_settle(&model->scalars, 0);
+    if (model->transient.stepper.flow)
+        flow_stepper_start(&model->transient.stepper);
+    return check_data(model, true, error);
+}
+
+bool model_prepare(Model *model, Error *error)
+{
+    bool prepared = model->setting.spec->time.steady
+                        ? !model->flow || flow_steady_prepare(&model->steady.flow, error)
+                        : transient_prepare(&model->transient, error);
+    scalars_settle(&model->scalars, 0);
+    return prepared;
+}
+
+bool model_resume(Model *model, double time, Error *error)
+{
+    model->setting.fields.time = time = model->setting.spec->time.steady ? 0 : time;
+    if (model->setting.spec->time.steady)
+        steady_resume(&model->steady);
+    else
+        transient_resume(&model->transient);
+    if (model->flow) {
+        flow_settle(model->flow, time);
+        projection_settle(&model->flow->projection, time);
+    }
+    for (int n = 0; n < model->scalars.count; n++)
+        model->scalars.fields[n].equation.complete = false;
+    scalars_settle(&model->scalars, time);
+    return check_data(model, true, error);
+}
+
+static bool check_bounded_fields(Model *model, Error *error)
+{
+    return (!model->flow || flow_check_bounded(model->flow, error)) &&
+           scalars_check_bounded(&model->scalars, error);
+}
+
+/* A formula that has turned undefined says more than the divergence that follows from it. */
+static bool blame_data(Model *model, Error *error)
+{
+    Error fields = {0}, data = {0};
+    if (failed(error) && error->status != STATUS_DIVERGED)
+        return false;
+    if (check_data(model, check_bounded_fields(model, &fields), &data)) {
+        if (!failed(error))
+            *error = fields;
+        return !failed(error);
+    }
+    *error = data;
+    error->status = data.status == STATUS_BAD_INPUT ? STATUS_DIVERGED : data.status;
+    return false;
+}
+
+bool model_check(Model *model, Error *error)
+{
+    return blame_data(model, error);
+}
+
+double model_step_limit(Model *model, double time)
+{
+    return transient_choose_step(&model->transient, time);
+}
+
+bool model_advance(Model *model, double time, double step, double next_time, Error *error)
+{
+    if (!(next_time > time))
+        return model_check(model, error) &&
+               fail(error, STATUS_DIVERGED,
+                    "the step has shrunk to nothing, as the solution is "
+                    "blowing up; check the sources and boundaries");
+    model->setting.fields.time = next_time;
+    if (!transient_advance(&model->transient, (Step){time, step, next_time}, error))
+        return blame_data(model, error);
+    if (++model->unchecked_steps < STEPS_BETWEEN_CHECKS)
+        return true;
+    model->unchecked_steps = 0;
+    return check_bounded_fields(model, error) || blame_data(model, error);
+}
+
+bool model_iterate(Model *model, bool *converged, Error *error)
+{
+    return steady_iterate(&model->steady, converged, error) || blame_data(model, error);
+}

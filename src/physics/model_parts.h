@@ -1,0 +1,23 @@
+/* The inside of a model, for the files that implement model.h. */
+#pragma once
+
+#include "physics/given_flow.h"
+#include "physics/model.h"
+#include "physics/steady.h"
+#include "physics/transient.h"
+
+struct Model {
+    Setting setting;
+    Flow *flow; /* at most one of these two */
+    GivenFlow *given;
+    Velocity *velocity; /* theirs, or NULL */
+    Scalars scalars;
+    Steady steady;
+    Transient transient;
+
+    int report_count;
+    EquationReport *reports;
+    double *viscosity; /* as a field, filled when a formula first asks */
+    bool viscosity_filled;
+    int unchecked_steps;
+};

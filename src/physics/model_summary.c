@@ -1,0 +1,166 @@
+/* What can be said of a model before it runs: its memory, characteristic numbers and pitfalls. */
+#include "base/numbers.h"
+#include "grid/vector.h"
+#include "physics/model_parts.h"
+
+#include <stdarg.h>
+
+static bool is_array(const Formula *formula)
+{
+    return formula && !formula_is_constant(formula);
+}
+
+static double flow_bytes(const Case *spec)
+{
+    const int n = spec->grid.dimensions;
+    if (spec->flow.kind != FLOW_SOLVED)
+        return spec->flow.kind == FLOW_NONE ? 0 : 8.0 * n;
+    const bool simple = spec->solver.coupling == COUPLING_SIMPLE;
+    double bytes = linear_bytes_per_cell(simple, true);
+    int fields = 2 * n + 3 + (simple ? 3 * n : 0);
+    if (spec->time.steady) {
+        fields += (n + 1) * steady_fields_remembered(n) + n * n;
+        bytes += n * linear_bytes_per_cell(true, false);
+    } else if (spec->time.scheme == SCHEME_EXPLICIT) {
+        fields += n + 1 + (spec->transported_count > 0 ? n : 0);
+    } else {
+        fields += 2 * n + 1;
+        bytes += n * linear_bytes_per_cell(false, true);
+    }
+    return bytes + 8.0 * fields;
+}
+
+static double scalar_bytes(const Case *spec, const TransportedSpec *own)
+{
+    const int n = spec->grid.dimensions;
+    const Formula *diffusivity = own->is_heat ? spec->materials[0].conductivity : own->diffusivity;
+    const bool carried = spec->flow.kind != FLOW_NONE, linked = is_array(diffusivity);
+    const bool nonlinear = carried || formula_uses(diffusivity, VARIABLE_FIELD);
+    int fields = 1 + (linked ? n + 1 : 0) + is_array(own->source);
+    if (!spec->time.steady && spec->time.scheme == SCHEME_EXPLICIT)
+        return 8.0 * (fields + (carried ? 4 : 1));
+    fields += (spec->time.steady ? 2 : 6) + (carried ? n + 1 : 0);
+    fields += nonlinear ? steady_fields_remembered(n) : 0;
+    return 8.0 * fields + linear_bytes_per_cell(linked || carried, !carried);
+}
+
+double model_bytes_per_cell(const Case *spec)
+{
+    double bytes = flow_bytes(spec);
+    for (int n = 0; n < spec->transported_count; n++)
+        bytes += scalar_bytes(spec, &spec->transported[n]);
+    return bytes;
+}
+
+__attribute__((format(printf, 2, 3))) static void say(FILE *stream, const char *format, ...)
+{
+    if (!stream)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    vfprintf(stream, format, arguments);
+    va_end(arguments);
+    fputc('\n', stream);
+}
+
+static double widest_cell(const Grid *grid)
+{
+    double widest = 0;
+    for (int a = 0; a < grid->block.dimensions; a++)
+        for (int64_t i = 0; grid->block.cells[a] > 1 && i < grid->block.cells[a]; i++)
+            widest = greater(widest, grid->axis[a].width[i - grid->block.first[a]]);
+    return widest;
+}
+
+typedef struct {
+    FILE *report, *warnings;
+    double speed, length, width;
+} Summary;
+
+static void describe_flow(Model *model, const Summary *summary)
+{
+    Flow *flow = model->flow;
+    const double viscosity = flow->viscosity / flow->density;
+    if (summary->speed > 0 && viscosity > 0)
+        say(summary->report, "Reynolds number %.4g, and %.3g on the widest cell",
+            summary->speed * summary->length / viscosity,
+            summary->speed * summary->width / viscosity);
+    double mismatch = flow_boundary_mismatch(&flow->boundary);
+    if (mismatch > 0.005 && mismatch < 0.5)
+        say(summary->warnings,
+            "warning: the given inflow and outflow differ, and each is changed by %.2g%% to match",
+            100 * mismatch);
+    const TimeSpec *time = &model->setting.spec->time;
+    if (time->steady)
+        return;
+    const double stable = flow_stable_step(&model->transient.stepper);
+    if (time->step > stable)
+        say(summary->warnings, "warning: time.step %g is above the flow's stability limit, %.3g",
+            time->step, stable);
+    if (time->cfl > convection_stable_courant(model->setting.spec->flow.convection))
+        say(summary->warnings, "warning: time.cfl %g is above the flow's stability limit, %.3g",
+            time->cfl, convection_stable_courant(model->setting.spec->flow.convection));
+}
+
+static double mean_diffusivity(Scalar *scalar)
+{
+    const Equation *equation = &scalar->equation;
+    double capacity = equation->capacity_at ? vector_mean(equation->grid, equation->capacity_at)
+                                            : equation->capacity;
+    return diffusivity_mean(&scalar->diffusivity) / capacity;
+}
+
+static void describe_scalar(Model *model, Scalar *scalar, const Summary *summary)
+{
+    const char *name = scalar->spec->name;
+    const double diffusivity = mean_diffusivity(scalar), length = summary->length;
+    const TimeSpec *time = &model->setting.spec->time;
+    if (!(diffusivity > 0))
+        return;
+    if (!time->steady)
+        say(summary->report, "%s: Fourier number %.4g over the run", name,
+            diffusivity * time->end / (length * length));
+    const double cell_peclet = summary->speed * summary->width / diffusivity;
+    if (summary->speed > 0)
+        say(summary->report, "%s: Peclet number %.4g, and %.3g on the widest cell", name,
+            summary->speed * length / diffusivity, cell_peclet);
+    if (!model->flow || !(model->flow->viscosity > 0))
+        return;
+    const double viscosity = model->flow->viscosity / model->flow->density;
+    say(summary->report, "%s: %s number %.4g", name, scalar->spec->is_heat ? "Prandtl" : "Schmidt",
+        viscosity / diffusivity);
+    if (scalar->spec->is_heat && model->setting.spec->flow.buoyant) {
+        flow_update_forces(model->flow, 0);
+        double spread = flow_accelerations(model->flow).spread;
+        say(summary->report, "%s: Rayleigh number %.4g", name,
+            spread * length * length * length / (viscosity * diffusivity));
+    }
+}
+
+static void describe_explicit_limit(Model *model, const Summary *summary)
+{
+    const TimeSpec *time = &model->setting.spec->time;
+    const double source_rate = scalars_source_rate(&model->scalars, model->setting.fields.time);
+    const double stable = 1 / (scalars_transport_rates(&model->scalars).stable + source_rate / 2);
+    if (isfinite(stable))
+        say(summary->report, "longest stable explicit step %.4g", stable);
+    const double limit = stable / step_explicit_share(time);
+    if (time->step > limit * (1 + 1e-9))
+        say(summary->warnings, "warning: time.step %g is above this scheme's stability limit, %.3g",
+            time->step, limit);
+}
+
+void model_describe(Model *model, FILE *report, FILE *warnings)
+{
+    const Grid *cells = &model->setting.cells;
+    const Summary summary = {report, warnings, model->velocity ? velocity_peak(model->velocity) : 0,
+                             grid_shortest_extent(cells), widest_cell(cells)};
+    if (summary.speed > 0)
+        say(report, "length %.4g, speed %.4g", summary.length, summary.speed);
+    if (model->flow)
+        describe_flow(model, &summary);
+    for (int n = 0; n < model->scalars.count; n++)
+        describe_scalar(model, &model->scalars.fields[n], &summary);
+    if (!model->setting.spec->time.steady && model->scalars.count > 0)
+        describe_explicit_limit(model, &summary);
+}

@@ -1,0 +1,115 @@
+/* What crosses, and what pushes on, the faces of a model. */
+#include "physics/model_parts.h"
+
+typedef struct {
+    Model *model;
+    int subject, axis, side;
+    Box box;
+    double sign;
+    int shift; /* from a cell of the box to the one whose lower face is meant */
+    double *result;
+} Surface;
+
+static double face_flux(const Surface *surface, const int cell[AXES])
+{
+    const Model *model = surface->model;
+    if (surface->subject != FLUX_OF_MASS)
+        return balance_face_flux(&model->scalars.fields[surface->subject].equation, surface->axis,
+                                 cell);
+    const Case *spec = model->setting.spec;
+    double volume = 0;
+    if (model->velocity)
+        carrier_flux(&model->velocity->carrier, &model->setting.cells,
+                     &(FaceRow){surface->axis, {cell[0], cell[1], cell[2]}, 1}, &volume);
+    return volume * (spec->material_count > 0 ? spec->materials[0].density->value : 1);
+}
+
+static void flux_row(const void *context, const Row *row)
+{
+    const Surface *surface = context;
+    double *flux =
+        surface->result + box_index(surface->box, row->cell[0], row->cell[1], row->cell[2]);
+    for (int i = 0; i < row->n; i++) {
+        int cell[AXES] = {row->cell[0] + i, row->cell[1], row->cell[2]};
+        cell[surface->axis] += surface->shift;
+        flux[i] = surface->sign * face_flux(surface, cell);
+    }
+}
+
+static void sweep_fluxes(const Surface *surface)
+{
+    Model *model = surface->model;
+    if (surface->subject != FLUX_OF_MASS)
+        equation_complete(&model->scalars.fields[surface->subject].equation);
+    sweep_box(&model->setting.cells.block, surface->box, flux_row, surface);
+}
+
+void model_side_flux(Model *model, int subject, int side, double *inflow)
+{
+    const bool upper = side_is_upper(side);
+    sweep_fluxes(&(Surface){model, subject, side_axis(side), side,
+                            block_side_box(&model->setting.cells.block, side), upper ? -1 : 1,
+                            upper, inflow});
+}
+
+void model_plane_flux(Model *model, int subject, int axis, int64_t face, double *flux)
+{
+    const Block *block = &model->setting.cells.block;
+    const int shift = face == block->cells[axis];
+    const int64_t layer = face - shift - block->first[axis];
+    Box box = {{0}, {0}};
+    if (layer >= 0 && layer < block->n[axis]) {
+        box = block_box(block);
+        box.low[axis] = (int)layer;
+        box.high[axis] = (int)layer + 1;
+    }
+    sweep_fluxes(&(Surface){model, subject, axis, NO_SIDE, box, 1, shift, flux});
+}
+
+/* The shear of a tangential component, the mean of its two nodes beside the face. */
+static double shear_traction(const Flow *flow, int c, int side, ptrdiff_t at)
+{
+    const Equation *component = &flow->velocity.components[c];
+    const Edge *edge = &component->edges[side];
+    const double *u = component->values + at, *next = u + component->grid->block.stride[c];
+    return flow->viscosity * (*u - u[edge->outward] + *next - next[edge->outward]) /
+           (2 * edge->distance);
+}
+
+/* By continuity the normal strain is minus the boundary's own stretching, so zero on a wall. */
+static double normal_traction(const Flow *flow, int side, const int cell[AXES], ptrdiff_t at)
+{
+    const Grid *cells = &flow->setting->cells;
+    const ptrdiff_t ghost = at + flow->projection.pressure.edges[side].outward;
+    double stretching = 0;
+    for (int c = 0; c < flow->velocity.count; c++) {
+        const double *u = flow->velocity.components[c].values + ghost;
+        if (c != side_axis(side))
+            stretching += (u[cells->block.stride[c]] - *u) / cells->axis[c].width[cell[c]];
+    }
+    double stress = flow->projection.pressure.values[ghost] + 2 * flow->viscosity * stretching;
+    return side_is_upper(side) ? stress : -stress;
+}
+
+static void force_row(const void *context, const Row *row)
+{
+    const Surface *surface = context;
+    const Flow *flow = surface->model->flow;
+    double *force =
+        surface->result + box_index(surface->box, row->cell[0], row->cell[1], row->cell[2]);
+    for (int i = 0; i < row->n; i++) {
+        const int cell[AXES] = {row->cell[0] + i, row->cell[1], row->cell[2]};
+        double traction = surface->subject == surface->axis
+                              ? normal_traction(flow, surface->side, cell, row->at + i)
+                              : shear_traction(flow, surface->subject, surface->side, row->at + i);
+        force[i] = traction * grid_side_area(&flow->setting->cells, surface->side, cell);
+    }
+}
+
+void model_side_force(Model *model, int component, int side, double *force)
+{
+    const Block *block = &model->setting.cells.block;
+    const Surface surface = {
+        model, component, side_axis(side), side, block_side_box(block, side), .result = force};
+    sweep_box(block, surface.box, force_row, &surface);
+}

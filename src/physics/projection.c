@@ -1,0 +1,210 @@
+#include "physics/projection.h"
+
+#include "grid/vector.h"
+
+bool projection_create(Projection *projection, FlowBoundary *boundary, bool with_mobility,
+                       Error *error)
+{
+    Setting *setting = boundary->setting;
+    const Block *block = &setting->cells.block;
+    *projection = (Projection){.boundary = boundary,
+                               .pressure = {.grid = &setting->cells},
+                               .potential = {.grid = &setting->cells,
+                                             .capacity = 1,
+                                             .diffusivity = 1,
+                                             .carrier = &boundary->velocity->carrier,
+                                             .advective = true}};
+    equation_create(&projection->pressure, &setting->arena);
+    equation_create(&projection->potential, &setting->arena);
+    projection->potential.values = setting->work.correction;
+    for (int a = 0; with_mobility && a < block->dimensions; a++) {
+        projection->mobility[a] = block_field(block, &setting->arena);
+        projection->potential.link[a] = block_field(block, &setting->arena);
+    }
+    for (int side = 0; side < 2 * block->dimensions; side++) {
+        const Edge *normal = &boundary->velocity->components[side_axis(side)].edges[side];
+        projection->potential.edges[side].varies = with_mobility && normal->varies;
+    }
+    state_add_field(&setting->state, "p", STATE_SOLUTION, &setting->cells,
+                    &projection->pressure.values);
+    return team_allocated(setting->team, &setting->arena, error);
+}
+
+void projection_settle(Projection *projection, double time)
+{
+    FlowBoundary *boundary = projection->boundary;
+    Equation *pressure = &projection->pressure;
+    for (int side = 0; side < SIDES; side++) {
+        Edge *edge = &pressure->edges[side];
+        patches_sample(&boundary->pressure[side], time);
+        edge_extrapolate(edge, &pressure->grid->block, pressure->values);
+        for (size_t face = 0; boundary->open && face < edge->count; face++)
+            if (flow_boundary_is_open(boundary, side, face))
+                edge->offset[face] = boundary->pressure[side].values[0][face];
+    }
+    pressure->complete = false;
+    equation_complete(pressure);
+}
+
+static double mobility_at_side(const Projection *projection, int side, size_t face)
+{
+    const int axis = side_axis(side);
+    if (!projection->mobility[axis])
+        return 1;
+    const Equation *component = &projection->boundary->velocity->components[axis];
+    int node[AXES];
+    box_cell(component->edges[side].box, face, node);
+    return projection
+        ->mobility[axis][block_index(&component->grid->block, node[0], node[1], node[2])];
+}
+
+/* On an open boundary phi carries the change of the given pressure into the domain. */
+static void close_potential(Projection *projection, PressureUpdate update)
+{
+    FlowBoundary *boundary = projection->boundary;
+    for (int side = 0; boundary->open && side < SIDES; side++) {
+        Edge *edge = &projection->potential.edges[side];
+        patches_sample(&boundary->pressure[side], update.time);
+        for (size_t face = 0; face < edge->count; face++) {
+            if (!flow_boundary_is_open(boundary, side, face))
+                continue;
+            double change = boundary->pressure[side].values[0][face] -
+                            projection->pressure.edges[side].offset[face];
+            edge_set_value(edge, face, mobility_at_side(projection, side, face),
+                           change == 0 ? 0 : change / update.inertia);
+        }
+    }
+}
+
+typedef struct {
+    const Projection *projection;
+    PressureUpdate update;
+    int component;
+} Job;
+
+static void link_row(const void *context, const Row *row)
+{
+    const Job *job = context;
+    const Equation *potential = &job->projection->potential;
+    const int a = job->component;
+    for (int i = 0; i < row->n; i++) {
+        const int cell[AXES] = {row->cell[0] + i, row->cell[1], row->cell[2]};
+        potential->link[a][row->at + i] = job->projection->mobility[a][row->at + i] *
+                                          potential->grid->axis[a].opening[cell[a]] *
+                                          grid_section(potential->grid, a, cell);
+    }
+}
+
+static bool update_matrix(Projection *projection, Error *error)
+{
+    Setting *setting = projection->boundary->setting;
+    Velocity *velocity = projection->boundary->velocity;
+    for (int a = 0; projection->mobility[0] && a < velocity->count; a++) {
+        Box faces = block_box(&setting->cells.block);
+        faces.high[a]++;
+        halo_exchange(velocity->components[a].stencil_halo, projection->mobility[a]);
+        sweep_box(&setting->cells.block, faces, link_row, &(Job){projection, .component = a});
+    }
+    if (!projection->poisson.solver &&
+        !implicit_create(&projection->poisson, &projection->potential, false, 0, &setting->arena,
+                         error))
+        return false;
+    implicit_update(&projection->poisson, 0, projection->mobility[0] != NULL);
+    return true;
+}
+
+static void divergence_row(const void *context, const Row *row)
+{
+    const Job *job = context;
+    const Equation *potential = &job->projection->potential;
+    double outflow[ROW_MAX], inverse_volume[ROW_MAX];
+    double *load = job->projection->boundary->setting->work.residual + row->at;
+    double *pressure = job->projection->pressure.values + row->at;
+    carrier_divergence(potential->carrier, potential->grid, row, outflow);
+    balance_inverse_storage(potential, row, inverse_volume);
+#pragma omp simd
+    for (int i = 0; i < row->n; i++) {
+        load[i] = -outflow[i];
+        pressure[i] -= job->update.viscosity * outflow[i] * inverse_volume[i];
+    }
+    for (int side = 0; job->projection->boundary->open && side < SIDES; side++) {
+        const Edge *edge = &potential->edges[side];
+        const Contact contact = edge_contact(edge, row);
+        for (int i = 0; i < contact.count; i++)
+            load[contact.first + i] +=
+                edge->area[contact.face + i] * edge->supply[contact.face + i];
+    }
+}
+
+static void find_divergence(const Job *job)
+{
+    Velocity *velocity = job->projection->boundary->velocity;
+    for (int c = 0; c < velocity->count; c++)
+        halo_start(velocity->components[c].stencil_halo, velocity->components[c].values);
+    for (int c = 0; c < velocity->count; c++)
+        halo_finish(velocity->components[c].stencil_halo);
+    sweep(&job->projection->potential.grid->block, divergence_row, job);
+}
+
+void projection_gradient(const Grid *cells, const double *field, int component, const Row *row,
+                         double *gradient)
+{
+    const double *upper = field + row->at, *lower = upper - cells->block.stride[component];
+    const double *inverse_gap = cells->axis[component].inverse_gap + row->cell[component];
+    for (int i = 0; i < row->n; i++)
+        gradient[i] = (upper[i] - lower[i]) * (component == 0 ? inverse_gap[i] : inverse_gap[0]);
+}
+
+static void velocity_row(const void *context, const Row *row)
+{
+    const Job *job = context;
+    const Projection *projection = job->projection;
+    const Equation *component = &projection->boundary->velocity->components[job->component];
+    const double *mobility = projection->mobility[job->component];
+    double gradient[ROW_MAX], *values = component->values + row->at;
+    projection_gradient(projection->potential.grid, projection->potential.values, job->component,
+                        row, gradient);
+    balance_drop_held(component, row, gradient);
+    for (int i = 0; i < row->n; i++)
+        values[i] -= mobility ? mobility[row->at + i] * gradient[i] : gradient[i];
+}
+
+static void pressure_row(const void *context, const Row *row)
+{
+    const Job *job = context;
+    const Equation *potential = &job->projection->potential;
+    const double *phi = potential->values + row->at;
+    double *pressure = job->projection->pressure.values + row->at;
+#pragma omp simd
+    for (int i = 0; i < row->n; i++)
+        pressure[i] += job->update.inertia * phi[i];
+    if (job->update.density == 0)
+        return;
+    double gain[ROW_MAX], inverse_volume[ROW_MAX];
+    balance_row(potential, TERM_CONVECTION, row, gain);
+    balance_inverse_storage(potential, row, inverse_volume);
+#pragma omp simd
+    for (int i = 0; i < row->n; i++)
+        pressure[i] -= job->update.density * gain[i] * inverse_volume[i];
+}
+
+bool projection_apply(Projection *projection, PressureUpdate update, LinearResult *result,
+                      Error *error)
+{
+    Velocity *velocity = projection->boundary->velocity;
+    const Workspace *work = &projection->boundary->setting->work;
+    Job job = {projection, update, 0};
+    close_potential(projection, update);
+    if (!update_matrix(projection, error))
+        return false;
+    find_divergence(&job);
+    *result = linear_solve(projection->poisson.solver, work->residual, projection->potential.values,
+                           update.target);
+    equation_sweep(&projection->potential, pressure_row, &job, NULL, 0);
+    for (job.component = 0; job.component < velocity->count; job.component++) {
+        sweep(&velocity->grids[job.component].block, velocity_row, &job);
+        velocity->components[job.component].complete = false;
+    }
+    projection_settle(projection, update.time);
+    return true;
+}

@@ -1,0 +1,37 @@
+/* The pressure, and the correction by which it frees the velocity of divergence:
+ *
+ *     div(mobility grad phi) = div u,    u -= mobility grad phi
+ *
+ * Every function is collective. */
+#pragma once
+
+#include "physics/flow_boundary.h"
+
+typedef struct {
+    FlowBoundary *boundary;
+    Equation pressure, potential;
+    Implicit poisson;
+    double *mobility[AXES]; /* at the velocity's nodes; NULL where it is 1 */
+} Projection;
+
+/* What the pressure gains: inertia*phi + density*(u . grad phi) - viscosity*div u. With all three,
+ * that is the momentum operator applied to phi. */
+typedef struct {
+    double inertia, density, viscosity;
+    double time; /* of the pressure on open boundaries */
+    LinearTarget target;
+} PressureUpdate;
+
+bool projection_create(Projection *projection, FlowBoundary *boundary, bool with_mobility,
+                       Error *error);
+
+/* Sets the pressure's boundary values for a time, and fills its ghosts. */
+void projection_settle(Projection *projection, double time);
+
+/* Corrects the velocity, leaving its ghosts to be filled, and updates and settles the pressure. */
+bool projection_apply(Projection *projection, PressureUpdate update, LinearResult *result,
+                      Error *error);
+
+/* Local. The derivative of a field at the cells, along a row of a component's nodes. */
+void projection_gradient(const Grid *cells, const double *field, int component, const Row *row,
+                         double *gradient);

@@ -1,0 +1,201 @@
+#include "physics/scalar.h"
+
+#include "physics/fault.h"
+#include "physics/initial.h"
+
+/* GIVEN is the value or the flux. */
+enum { GIVEN, TRANSFER, AMBIENT, INFLOW };
+
+static PatchRule rule_of(const BoundarySpec *entry, int number)
+{
+    const ScalarCondition *condition = &entry->transported[number];
+    return (PatchRule){condition->stated,
+                       {condition->value ? condition->value : condition->flux, condition->transfer,
+                        condition->ambient, condition->inflow}};
+}
+
+static bool has_inflow(const Patches *side)
+{
+    for (int p = 0; p < side->count; p++)
+        if (side->patches[p].rule.formulas[INFLOW])
+            return true;
+    return false;
+}
+
+static bool create_boundaries(Scalar *scalar, Error *error)
+{
+    for (int s = 0; s < SIDES; s++) {
+        Patches *side = &scalar->sides[s];
+        Edge *edge = &scalar->equation.edges[s];
+        if (!patches_create(side, scalar->setting, scalar->equation.grid, s, rule_of,
+                            scalar->number, error))
+            return false;
+        edge->insulated = side->count == 0;
+        edge->varies = !edge->insulated && (scalar->diffusivity.changes || has_inflow(side));
+        for (int p = 0; p < side->count; p++)
+            edge->varies |= formula_uses(side->patches[p].rule.formulas[TRANSFER], VARIABLE_TIME);
+    }
+    return true;
+}
+
+static void multiply_row(const void *context, const Row *row)
+{
+    double *const *fields = context;
+    for (int i = 0; i < row->n; i++)
+        fields[0][row->at + i] *= fields[1][row->at + i];
+}
+
+static bool fill_positive(Setting *setting, const Formula *formula, double *values, Error *error)
+{
+    if (!initial_fill(setting, formula, &setting->cells, values, error))
+        return false;
+    double least = vector_range(&setting->cells.block, values).least;
+    return least > 0 || fail_at(error, formula->origin, "`%s` falls to %.3g; keep it above zero",
+                                formula->text, least);
+}
+
+static bool set_capacity(Scalar *scalar, const MaterialSpec *material, Error *error)
+{
+    Setting *setting = scalar->setting;
+    Equation *equation = &scalar->equation;
+    if (formula_is_constant(material->density) && formula_is_constant(material->heat_capacity)) {
+        equation->capacity = material->density->value * material->heat_capacity->value;
+        return true;
+    }
+    equation->capacity_at = block_field(&setting->cells.block, &setting->arena);
+    double *factors[] = {equation->capacity_at, setting->work.residual};
+    if (!team_allocated(setting->team, &setting->arena, error) ||
+        !fill_positive(setting, material->density, factors[0], error) ||
+        !fill_positive(setting, material->heat_capacity, factors[1], error))
+        return false;
+    sweep(&setting->cells.block, multiply_row, factors);
+    return true;
+}
+
+bool scalar_create(Scalar *scalar, Setting *setting, int number, const Carrier *carrier,
+                   Error *error)
+{
+    const Case *spec = setting->spec;
+    const TransportedSpec *own = &spec->transported[number];
+    const MaterialSpec *material = own->is_heat ? &spec->materials[0] : NULL;
+    *scalar = (Scalar){.spec = own, .setting = setting, .number = number};
+    Equation *equation = &scalar->equation;
+    *equation = (Equation){.grid = &setting->cells,
+                           .capacity = 1,
+                           .carrier = carrier,
+                           .convection = own->convection,
+                           .advective = spec->time.steady && spec->flow.kind == FLOW_SOLVED};
+    equation_create(equation, &setting->arena);
+    diffusivity_create(&scalar->diffusivity, setting, equation,
+                       material ? material->conductivity : own->diffusivity);
+    source_create(&scalar->source, setting, equation, FIELD_TRANSPORTED + number, own->source,
+                  material ? material->heat_source : NULL);
+    state_add_field(&setting->state, own->name, STATE_SOLUTION, equation->grid, &equation->values);
+    return team_allocated(setting->team, &setting->arena, error) &&
+           (!material || set_capacity(scalar, material, error)) && create_boundaries(scalar, error);
+}
+
+typedef struct {
+    Scalar *scalar;
+    int side;
+    bool provisional; /* the diffusivity is not known yet, so fluxes are left out */
+} Closing;
+
+static void close_face(const Closing *job, size_t face, const int cell[AXES])
+{
+    const Patches *side = &job->scalar->sides[job->side];
+    Equation *equation = &job->scalar->equation;
+    Edge *edge = &equation->edges[job->side];
+    if (side->owner[face] == NO_BOUNDARY)
+        return;
+    const BoundarySpec *entry = &job->scalar->setting->spec->boundaries[side->owner[face]];
+    const ScalarCondition *condition = &entry->transported[job->scalar->number];
+    double diffusivity =
+        job->provisional ? 0 : diffusivity_at_side(&job->scalar->diffusivity, job->side, face);
+    double given = side->values[GIVEN][face], transfer = side->values[TRANSFER][face];
+    if (condition->value)
+        edge_set_value(edge, face, diffusivity, given);
+    else if (condition->inflow && equation->carrier &&
+             carrier_inflow(equation->carrier, equation->grid, job->side, cell) > 0)
+        edge_set_value(edge, face, diffusivity, side->values[INFLOW][face]);
+    else if (job->provisional)
+        edge_set_flux(edge, face, 0, 0, 0);
+    else
+        edge_set_flux(edge, face, diffusivity, given + transfer * side->values[AMBIENT][face],
+                      transfer);
+}
+
+static void close_row(const void *context, const Row *row)
+{
+    const Closing *job = context;
+    size_t face = edge_contact(&job->scalar->equation.edges[job->side], row).face;
+    for (int i = 0; i < row->n; i++)
+        close_face(job, face + i, (int[]){row->cell[0] + i, row->cell[1], row->cell[2]});
+}
+
+static void close_side(Scalar *scalar, int side, bool provisional)
+{
+    Equation *equation = &scalar->equation;
+    sweep_box(&equation->grid->block, equation->edges[side].box, close_row,
+              &(Closing){scalar, side, provisional});
+    equation->complete = false;
+}
+
+void scalar_sample_boundaries(Scalar *scalar, double time)
+{
+    if (!scalar->diffusivity.changes && !scalar->sides[0].sampled)
+        diffusivity_update(&scalar->diffusivity, time);
+    for (int s = 0; s < SIDES; s++) {
+        const Edge *edge = &scalar->equation.edges[s];
+        if ((patches_sample(&scalar->sides[s], time) || edge->varies) && !edge->insulated)
+            close_side(scalar, s, scalar->diffusivity.changes);
+    }
+}
+
+void scalar_update_diffusivity(Scalar *scalar, double time)
+{
+    if (scalar->diffusivity.changes)
+        diffusivity_update(&scalar->diffusivity, time);
+}
+
+void scalar_close_boundaries(Scalar *scalar)
+{
+    for (int s = 0; scalar->diffusivity.changes && s < SIDES; s++)
+        if (!scalar->equation.edges[s].insulated)
+            close_side(scalar, s, false);
+}
+
+bool scalar_coefficients_change(const Scalar *scalar)
+{
+    bool change =
+        scalar->equation.carrier || scalar->diffusivity.changes || scalar->source.uses_own;
+    for (int s = 0; s < SIDES; s++)
+        change |= scalar->equation.edges[s].varies;
+    return change;
+}
+
+bool scalar_is_linear(const Scalar *scalar)
+{
+    return !scalar->equation.carrier && !scalar->diffusivity.uses_fields &&
+           !scalar->source.uses_fields && scalar->equation.source_slope <= 0;
+}
+
+bool scalar_linearise(Scalar *scalar, double rate, Error *error)
+{
+    source_linearise(&scalar->source);
+    if (!scalar->implicit.solver && !implicit_create(&scalar->implicit, &scalar->equation, true, 0,
+                                                     &scalar->setting->arena, error))
+        return false;
+    implicit_update(&scalar->implicit, rate, scalar_coefficients_change(scalar));
+    return true;
+}
+
+bool scalar_check_data(Scalar *scalar, double time, bool with_fields, Error *error)
+{
+    for (int s = 0; s < SIDES; s++)
+        if (!patches_check(&scalar->sides[s], TRANSFER, error))
+            return false;
+    return source_check(&scalar->source, time, with_fields, error) &&
+           ((scalar->diffusivity.uses_fields && !with_fields) ||
+            diffusivity_check(&scalar->diffusivity, time, error));
+}

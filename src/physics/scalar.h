@@ -1,0 +1,49 @@
+/* One transported field, heat or a scalar: its equation, with coefficients from the case. */
+#pragma once
+
+#include "physics/diffusivity.h"
+#include "physics/patches.h"
+#include "physics/report.h"
+#include "physics/source.h"
+
+typedef struct {
+    const TransportedSpec *spec;
+    Setting *setting;
+    int number; /* in the case */
+    Equation equation;
+    Diffusivity diffusivity;
+    Source source;
+    Patches sides[SIDES];
+    Implicit implicit; /* its solver is made when first needed */
+    EquationReport *report;
+
+    /* Work fields of a transient run, whose memory is touched only by a scheme that needs them. */
+    double *next, *base, *start;
+    double *trend;      /* the change in the last step, over its length; or NULL */
+    double extremes[2]; /* the least and the greatest value so far */
+    double largest_load;
+} Scalar;
+
+/* Every function is collective. */
+bool scalar_create(Scalar *scalar, Setting *setting, int number, const Carrier *carrier,
+                   Error *error);
+
+/* A change of time or of any field is followed by these three, each for all scalars in turn, since
+ * a diffusivity may read any field's boundary values, which depend on its own. Together they depend
+ * on the fields and the time alone, as a resumed run requires. */
+void scalar_sample_boundaries(Scalar *scalar, double time);
+void scalar_update_diffusivity(Scalar *scalar, double time);
+void scalar_close_boundaries(Scalar *scalar);
+
+/* Whether the matrix of an implicit solve can change other than by the step. */
+bool scalar_coefficients_change(const Scalar *scalar);
+
+/* Whether one linear solve meets the balance, whatever other fields do. */
+bool scalar_is_linear(const Scalar *scalar);
+
+/* Builds the matrix for the present fields and a rate, after the source has been updated. */
+bool scalar_linearise(Scalar *scalar, double rate, Error *error);
+
+/* Fails as bad input where a formula is undefined or out of range. Formulas of the fields are
+ * checked only `with_fields`. */
+bool scalar_check_data(Scalar *scalar, double time, bool with_fields, Error *error);

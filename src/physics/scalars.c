@@ -1,0 +1,138 @@
+#include "physics/scalars.h"
+
+#include "base/numbers.h"
+#include "physics/fault.h"
+#include "physics/initial.h"
+
+#include <math.h>
+
+static void create_history(Scalars *set, Scalar *scalar)
+{
+    Setting *setting = set->setting;
+    const Case *spec = setting->spec;
+    const Block *block = &setting->cells.block;
+    Arena *arena = &setting->arena;
+    const char *name = scalar->spec->name;
+    state_add_numbers(&setting->state, arena_format(arena, "extremes.%s", name), scalar->extremes,
+                      2);
+    if (spec->time.steady) {
+        state_add_numbers(&setting->state, arena_format(arena, "load.%s", name),
+                          &scalar->largest_load, 1);
+        return;
+    }
+    scalar->next = block_field(block, arena);
+    scalar->base = block_field(block, arena);
+    scalar->start = block_field(block, arena);
+    if (spec->time.scheme == SCHEME_EXPLICIT && spec->flow.kind != FLOW_SOLVED)
+        return;
+    scalar->trend = block_field(block, arena);
+    state_add_field(&setting->state, arena_format(arena, "trend.%s", name), STATE_HISTORY,
+                    &setting->cells, &scalar->trend);
+}
+
+bool scalars_create(Scalars *set, Setting *setting, Velocity *velocity, EquationReport *reports,
+                    Error *error)
+{
+    *set = (Scalars){
+        .setting = setting, .velocity = velocity, .count = setting->spec->transported_count};
+    set->fields = arena_allocate(&setting->arena, (size_t)set->count, sizeof *set->fields);
+    set->scales = arena_allocate(&setting->arena, (size_t)set->count, sizeof *set->scales);
+    if (!team_allocated(setting->team, &setting->arena, error))
+        return false;
+    set->rates_change = velocity && (velocity->move_to || setting->spec->flow.kind == FLOW_SOLVED);
+    for (int n = 0; n < set->count; n++) {
+        Scalar *scalar = &set->fields[n];
+        if (!scalar_create(scalar, setting, n, velocity ? &velocity->carrier : NULL, error))
+            return false;
+        scalar->report = &reports[n];
+        scalar->report->name = scalar->spec->name;
+        create_history(set, scalar);
+        set->rates_change |= scalar->diffusivity.changes;
+        for (int side = 0; side < SIDES; side++)
+            set->rates_change |= scalar->equation.edges[side].varies;
+    }
+    if (set->count > 0 && !setting->spec->time.steady) {
+        state_add_numbers(&setting->state, "trend_span", &set->last_step, 1);
+        state_add_numbers(&setting->state, "scalars.unstable_steps", &set->unstable_steps, 1);
+    }
+    return team_allocated(setting->team, &setting->arena, error);
+}
+
+bool scalars_start(Scalars *set, Error *error)
+{
+    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
+        if (!initial_fill(set->setting, scalar->spec->initial, scalar->equation.grid,
+                          scalar->equation.values, error))
+            return false;
+        scalar->extremes[0] = INFINITY;
+        scalar->extremes[1] = -INFINITY;
+    }
+    scalars_note_extremes(set);
+    return true;
+}
+
+void scalars_settle(Scalars *set, double time)
+{
+    velocity_move_to(set->velocity, time);
+    for (int n = 0; n < set->count; n++)
+        scalar_sample_boundaries(&set->fields[n], time);
+    for (int n = 0; n < set->count; n++)
+        scalar_update_diffusivity(&set->fields[n], time);
+    for (int n = 0; n < set->count; n++)
+        scalar_close_boundaries(&set->fields[n]);
+}
+
+ExplicitRates scalars_transport_rates(Scalars *set)
+{
+    if (set->rates_known && !set->rates_change)
+        return set->rates;
+    set->rates = (ExplicitRates){0};
+    for (int n = 0; n < set->count; n++)
+        set->rates = rates_greater(set->rates, rates_explicit(&set->fields[n].equation));
+    set->rates_known = true;
+    return set->rates;
+}
+
+double scalars_source_rate(Scalars *set, double time)
+{
+    double fastest = 0;
+    for (int n = 0; n < set->count; n++) {
+        Source *own = &set->fields[n].source;
+        fastest = greater(source_sensitivity(own, own->field, time), fastest);
+        for (int m = 0; m < n && own->uses_others; m++) {
+            Source *other = &set->fields[m].source;
+            if (!other->uses_others)
+                continue;
+            /* The product is free of the two fields' units. */
+            double there = source_sensitivity(other, own->field, time);
+            fastest = greater(sqrt(there * source_sensitivity(own, other->field, time)), fastest);
+        }
+    }
+    return fastest;
+}
+
+void scalars_note_extremes(Scalars *set)
+{
+    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
+        Range range = vector_range(&set->setting->cells.block, scalar->equation.values);
+        scalar->extremes[0] = lesser(range.least, scalar->extremes[0]);
+        scalar->extremes[1] = greater(range.most, scalar->extremes[1]);
+    }
+}
+
+bool scalars_check_data(Scalars *set, double time, bool with_fields, Error *error)
+{
+    for (int n = 0; n < set->count; n++)
+        if (!scalar_check_data(&set->fields[n], time, with_fields, error))
+            return false;
+    return true;
+}
+
+bool scalars_check_bounded(Scalars *set, Error *error)
+{
+    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
+        if (!check_bounded(scalar->spec->name, scalar->equation.grid, scalar->equation.values,
+                           error))
+            return false;
+    return true;
+}

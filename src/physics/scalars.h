@@ -1,0 +1,42 @@
+/* All transported fields of a case, which advance together since any may depend on any other.
+ * Every function is collective. */
+#pragma once
+
+#include "physics/scalar.h"
+#include "physics/velocity.h"
+#include "transport/anderson.h"
+#include "transport/rates.h"
+
+typedef struct {
+    Setting *setting;
+    Velocity *velocity; /* or NULL */
+    int count;
+    Scalar *fields;
+
+    Anderson *anderson; /* for the iteration within an implicit step, made when first needed */
+    double *scales;     /* one a field, for it */
+
+    bool rates_change, rates_known;
+    ExplicitRates rates;
+    double last_step; /* 0 before the first */
+    double unstable_steps;
+} Scalars;
+
+bool scalars_create(Scalars *set, Setting *setting, Velocity *velocity, EquationReport *reports,
+                    Error *error);
+bool scalars_start(Scalars *set, Error *error);
+
+/* Brings the velocity, the boundaries and the diffusivities to a time and the present fields. */
+void scalars_settle(Scalars *set, double time);
+
+/* The largest of the fields' rates, when settled. */
+ExplicitRates scalars_transport_rates(Scalars *set);
+
+/* How fast the sources can change the fields: their own, or a pair's that drive each other. */
+double scalars_source_rate(Scalars *set, double time);
+
+/* Widens each field's record of its extremes to take in its present values. */
+void scalars_note_extremes(Scalars *set);
+
+bool scalars_check_data(Scalars *set, double time, bool with_fields, Error *error);
+bool scalars_check_bounded(Scalars *set, Error *error);

@@ -1,0 +1,147 @@
+#include "physics/scalars_implicit.h"
+
+#include "base/numbers.h"
+#include "physics/fault.h"
+#include "transport/explicit.h"
+
+#include <omp.h>
+
+enum { MOST_ITERATIONS = 500, ANDERSON_DEPTH = 6 };
+
+/* A correction of a nonlinear balance need not be more exact than its matrix. */
+static const double INNER_REDUCTION = 0.03;
+
+/* Both schemes become terms(f) = rate*capacity*volume*(f - base). Each returns the rate. */
+static double backward_difference(Scalars *set, Step step)
+{
+    double ratio = set->last_step > 0 ? step.length / set->last_step : 0;
+    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
+        vector_combine(&set->setting->cells.block, scalar->base, 1, scalar->start,
+                       step.length * ratio / (1 + 2 * ratio), scalar->trend);
+    return (1 + 2 * ratio) / ((1 + ratio) * step.length);
+}
+
+static double weighted_difference(Scalars *set, Step step, double weight)
+{
+    scalars_settle(set, step.from);
+    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
+        source_update(&scalar->source, step.from);
+        explicit_update(&scalar->equation, (1 - weight) * step.length, 0, NULL, scalar->base);
+    }
+    return 1 / (weight * step.length);
+}
+
+/* Extrapolation could take a field to where its formulas are undefined, as below zero. */
+static void guess(Scalars *set, Step step)
+{
+    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
+        bool extrapolates =
+            set->last_step > 0 && !scalar->diffusivity.uses_fields && !scalar->source.uses_own;
+        vector_combine(&set->setting->cells.block, scalar->equation.values, 1, scalar->start,
+                       extrapolates ? step.length : 0, scalar->trend);
+        scalar->equation.complete = false;
+        scalar->largest_load = 0;
+        scalar->report->iterations = 0;
+    }
+}
+
+static bool create_anderson(Scalars *set, Error *error)
+{
+    Arena *arena = &set->setting->arena;
+    Equation **equations = arena_allocate(arena, (size_t)set->count, sizeof(Equation *));
+    for (int n = 0; equations && n < set->count; n++)
+        equations[n] = &set->fields[n].equation;
+    if (equations)
+        set->anderson = anderson_create(equations, set->count, ANDERSON_DEPTH, arena);
+    return team_allocated(set->setting->team, arena, error);
+}
+
+static bool fail_unconverged(Scalar *scalar, Error *error)
+{
+    return fail(error, STATUS_DIVERGED,
+                "%s did not converge within the step: its residual is %.2g, and it is largest at "
+                "%s; take a shorter step",
+                scalar->spec->name, scalar->report->residual,
+                place_of_extreme(scalar->equation.grid, scalar->equation.values).text);
+}
+
+/* Corrects one field unless it meets its balance already; `*met` says whether it now must. */
+static bool correct(Scalar *scalar, double time, double rate, bool *met, Error *error)
+{
+    const Workspace *work = &scalar->setting->work;
+    source_update(&scalar->source, time);
+    const Balance balance = {.terms = ALL_TERMS, .rate = rate, .base = scalar->base};
+    const Defect defect = implicit_residual(&scalar->equation, &balance, true, work->residual);
+    if (!isfinite(defect.residual))
+        return fail_diverged(scalar->spec->name, scalar->equation.grid, work->residual,
+                             "check the sources and boundaries, or take a shorter step", error);
+    double load = greater(scalar->largest_load, greater(defect.load, defect.residual));
+    double target = greater(scalar->setting->spec->solver.tolerance * load, defect.floor);
+    scalar->largest_load = load;
+    scalar->report->residual = load > 0 ? defect.residual / load : 0;
+    *met = defect.residual <= target;
+    if (*met)
+        return true;
+    if (!scalar_linearise(scalar, rate, error))
+        return false;
+    *met = scalar_is_linear(scalar);
+    LinearResult result = implicit_correct(
+        &scalar->implicit, &scalar->equation, work->residual, work->correction,
+        (LinearTarget){*met ? 0 : INNER_REDUCTION, *met ? target : target / 2, MOST_ITERATIONS});
+    scalar->report->iterations += result.iterations;
+    if (*met)
+        scalar->report->residual = result.final / load;
+    return !*met || result.reason == LINEAR_CONVERGED || fail_unconverged(scalar, error);
+}
+
+/* Corrects the linear fields, or the others. `*unmet` is one that has not converged, or NULL. */
+static bool correct_all(Scalars *set, bool linear, double time, double rate, Scalar **unmet,
+                        Error *error)
+{
+    *unmet = NULL;
+    scalars_settle(set, time);
+    for (int n = 0; n < set->count; n++) {
+        Scalar *scalar = &set->fields[n];
+        double started = omp_get_wtime();
+        bool met = true;
+        if (scalar_is_linear(scalar) == linear && !correct(scalar, time, rate, &met, error))
+            return false;
+        scalar->report->seconds += omp_get_wtime() - started;
+        set->scales[n] = scalar->largest_load / scalar->equation.capacity;
+        *unmet = met ? *unmet : scalar;
+    }
+    return true;
+}
+
+static bool iterate(Scalars *set, double time, double rate, Error *error)
+{
+    if (!set->anderson && !create_anderson(set, error))
+        return false;
+    anderson_forget(set->anderson);
+    Scalar *unmet = NULL;
+    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+        anderson_begin(set->anderson);
+        if (!correct_all(set, false, time, rate, &unmet, error))
+            return false;
+        if (!unmet)
+            return true;
+        anderson_mix(set->anderson, set->scales);
+    }
+    return fail_unconverged(unmet, error);
+}
+
+bool scalars_implicit_step(Scalars *set, Step step, Error *error)
+{
+    const TimeSpec *spec = &set->setting->spec->time;
+    const double rate = spec->scheme == SCHEME_WEIGHTED
+                            ? weighted_difference(set, step, spec->weight)
+                            : backward_difference(set, step);
+    guess(set, step);
+    Scalar *unmet = NULL;
+    if (!correct_all(set, true, step.to, rate, &unmet, error))
+        return false;
+    for (int n = 0; n < set->count; n++)
+        if (!scalar_is_linear(&set->fields[n]))
+            return iterate(set, step.to, rate, error);
+    return true;
+}

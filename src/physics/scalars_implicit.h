@@ -1,0 +1,8 @@
+/* An implicit step of all transported fields: by BDF2, or by the weighted scheme. */
+#pragma once
+
+#include "physics/scalars.h"
+#include "physics/step.h"
+
+/* Collective. */
+bool scalars_implicit_step(Scalars *set, Step step, Error *error);

@@ -1,0 +1,96 @@
+#include "physics/scalars_steady.h"
+
+#include "base/numbers.h"
+#include "physics/fault.h"
+
+#include <math.h>
+#include <omp.h>
+
+enum { MOST_LINEAR_ITERATIONS = 500, MOST_INNER_ITERATIONS = 20 };
+static const double INNER_REDUCTION = 0.1;
+
+/* A closed domain's sources and fluxes may miss each other by the error of the grid. */
+static const double TOLERATED_IMBALANCE = 0.01;
+
+/* In a solved flow, residuals are set against what the flow and diffusion move across the field's
+ * range, which unlike |b| does not depend on where its scale has its zero. */
+static double carried_load(const Scalar *scalar, Carriage carriage)
+{
+    const Equation *equation = &scalar->equation;
+    const Grid *grid = equation->grid;
+    double diffusivity = diffusivity_mean(&scalar->diffusivity);
+    double rate =
+        (equation->capacity * carriage.speed + diffusivity / carriage.length) / carriage.length;
+    return rate * (scalar->extremes[1] - scalar->extremes[0]) * grid_volume_norm(grid);
+}
+
+static double load_of(Scalar *scalar, Defect defect, Carriage carriage)
+{
+    if (carriage.length > 0)
+        return greater(carried_load(scalar, carriage), defect.residual);
+    /* With nothing to drive it a field decays to zero, and its first residual is the only scale. */
+    if (scalar->largest_load == 0)
+        scalar->largest_load = defect.residual;
+    return defect.load > defect.floor ? defect.load : scalar->largest_load;
+}
+
+static bool check_balance(const Scalar *scalar, Defect defect, LinearResult result, Error *error)
+{
+    if (!result.singular ||
+        fabs(result.imbalance) <= TOLERATED_IMBALANCE * defect.gross + defect.floor ||
+        defect.gross == 0)
+        return true;
+    return fail(error, STATUS_DIVERGED,
+                "%s has no steady state: sources and fluxes add up to %.3g, and no boundary takes "
+                "that away; give a boundary a value or a transfer coefficient",
+                scalar->spec->name, result.imbalance);
+}
+
+static bool correct(Scalar *scalar, Carriage carriage, bool *met, Error *error)
+{
+    const SolverSpec *solver = &scalar->setting->spec->solver;
+    const Workspace *work = &scalar->setting->work;
+    source_update(&scalar->source, 0);
+    if (!scalar_linearise(scalar, carriage.rate, error))
+        return false;
+    const Defect defect =
+        implicit_residual(&scalar->equation, &(Balance){.terms = ALL_TERMS}, true, work->residual);
+    if (!isfinite(defect.residual))
+        return fail_diverged(scalar->spec->name, scalar->equation.grid, work->residual,
+                             "check the sources and boundaries, or start nearer the answer", error);
+    const double load = load_of(scalar, defect, carriage);
+    const double target = greater(solver->tolerance * load, defect.floor);
+    scalar->report->residual = load > 0 ? defect.residual / load : 0;
+    scalar->report->iterations = 0;
+    *met = defect.residual <= target;
+
+    const bool linear = scalar_is_linear(scalar);
+    const LinearTarget exact = {
+        0, target, (int)lesser(MOST_LINEAR_ITERATIONS, (double)solver->max_iterations)};
+    const LinearTarget rough = {INNER_REDUCTION, defect.floor, MOST_INNER_ITERATIONS};
+    const LinearResult result =
+        implicit_correct(&scalar->implicit, &scalar->equation, work->residual, work->correction,
+                         linear ? exact : rough);
+    scalar->report->iterations = result.iterations;
+    if (!linear)
+        return true;
+    scalar->report->residual = load > 0 ? result.final / load : 0;
+    *met = result.reason == LINEAR_CONVERGED;
+    return check_balance(scalar, defect, result, error);
+}
+
+bool scalars_iterate(Scalars *set, Carriage carriage, bool *converged, Error *error)
+{
+    scalars_settle(set, 0);
+    for (int n = 0; n < set->count; n++) {
+        Scalar *scalar = &set->fields[n];
+        double started = omp_get_wtime();
+        bool met = false;
+        if (!correct(scalar, carriage, &met, error))
+            return false;
+        *converged &= met;
+        scalar->report->seconds += omp_get_wtime() - started;
+    }
+    scalars_note_extremes(set);
+    return true;
+}

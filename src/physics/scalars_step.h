@@ -1,0 +1,16 @@
+/* Steps the transported fields in time. Every function is collective. */
+#pragma once
+
+#include "physics/scalars.h"
+#include "physics/step.h"
+
+StepWish scalars_wish(Scalars *set, double time);
+
+/* Marks the start of a step, before the flow takes it. */
+void scalars_begin_step(Scalars *set);
+
+/* Extrapolates the fields to a time within the step, for the forces on the flow. */
+void scalars_anticipate(Scalars *set, Step step, double time);
+
+/* Takes the step, and lowers `*accurate_step` to what the fields' curvature allows next. */
+bool scalars_advance(Scalars *set, Step step, double *accurate_step, Error *error);

@@ -1,0 +1,28 @@
+/* What the parts of a model share. */
+#pragma once
+
+#include "case/case.h"
+#include "grid/state.h"
+#include "physics/fields.h"
+#include "transport/implicit.h"
+
+typedef struct {
+    const Case *spec;
+    const Team *team;
+    Arena arena;
+    Grid cells;
+    State state;
+    Fields fields;
+    Workspace work;
+} Setting;
+
+static inline double constant_or(const Formula *formula, double absent)
+{
+    return formula ? formula->value : absent;
+}
+
+static inline bool varies_in_space(const Formula *formula)
+{
+    return formula_uses(formula, VARIABLE_COORDINATE) || formula_uses(formula, VARIABLE_NOISE) ||
+           formula_uses(formula, VARIABLE_FIELD);
+}

@@ -1,0 +1,41 @@
+/* Turns source formulas into an equation's source, in the cheapest form that can hold them. */
+#pragma once
+
+#include "physics/sampler.h"
+#include "physics/setting.h"
+
+enum { SOURCE_PARTS = 2 };
+
+typedef struct {
+    Equation *equation;
+    Fields *fields;
+    int field; /* the id of the equation's own */
+
+    double constant;
+    const Formula *of_time[SOURCE_PARTS]; /* uniform in space */
+    const Formula *formulas[SOURCE_PARTS];
+    Sampler *samplers[SOURCE_PARTS];
+    int count; /* of samplers */
+
+    bool uses_time, uses_fields, uses_own, uses_others;
+    bool filled;
+    double time;
+} Source;
+
+/* The source is the sum of the formulas that are not NULL. Memory failure shows in the arena. */
+void source_create(Source *source, Setting *setting, Equation *equation, int field,
+                   const Formula *first, const Formula *second);
+
+/* The rest are collective. */
+
+/* Evaluates for a time and the present fields. */
+void source_update(Source *source, double time);
+
+/* After an update: finds how fast the source pulls its own field back, for an implicit solve. */
+void source_linearise(Source *source);
+
+/* The largest |d(source)/d(field)|/capacity. */
+double source_sensitivity(Source *source, int field, double time);
+
+/* Fails where it is undefined. A source of the fields is checked only `with_fields`. */
+bool source_check(Source *source, double time, bool with_fields, Error *error);

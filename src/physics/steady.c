@@ -1,0 +1,90 @@
+#include "physics/steady.h"
+
+#include <stdlib.h>
+static double E(const char *n, double d)
+{
+    const char *s = getenv(n);
+    return s ? atof(s) : d;
+}
+
+static int anderson_depth(int dimensions)
+{
+    return (int)E("DEPTH", dimensions == AXES ? 5 : 8);
+}
+
+int steady_fields_remembered(int dimensions)
+{
+    return 2 * anderson_depth(dimensions);
+}
+
+void steady_create(Steady *steady, Flow *flow, Scalars *scalars)
+{
+    Setting *setting = scalars->setting;
+    *steady = (Steady){.flow = {.flow = flow}, .scalars = scalars};
+    const size_t most = (size_t)scalars->count + AXES + 1;
+    Equation **equations = arena_allocate(&setting->arena, most, sizeof(Equation *));
+    steady->scales = arena_allocate(&setting->arena, most, sizeof(double));
+    if (!equations)
+        return;
+    int count = 0;
+    bool linear = !flow;
+    for (; count < scalars->count; count++) {
+        equations[count] = &scalars->fields[count].equation;
+        linear &= scalar_is_linear(&scalars->fields[count]);
+    }
+    if (flow) {
+        equations[count++] = &flow->projection.pressure;
+        for (int c = 0; c < flow->velocity.count; c++)
+            equations[count++] = &flow->velocity.components[c];
+        state_add_numbers(&setting->state, "flow.least_speed", &steady->flow.least_speed, 1);
+    }
+    if (!linear)
+        steady->anderson = anderson_create(
+            equations, count, anderson_depth(setting->cells.block.dimensions), &setting->arena);
+    if (steady->anderson)
+        anderson_register(steady->anderson, &setting->state);
+}
+
+void steady_resume(Steady *steady)
+{
+    if (steady->anderson && !state_restored(&steady->scalars->setting->state, "anderson."))
+        anderson_forget(steady->anderson);
+}
+
+static void accelerate(Steady *steady)
+{
+    const Scalars *scalars = steady->scalars;
+    Flow *flow = steady->flow.flow;
+    double *scale = steady->scales;
+    for (const Scalar *scalar = scalars->fields; scalar < scalars->fields + scalars->count;
+         scalar++) {
+        double range = scalar->extremes[1] - scalar->extremes[0];
+        *scale++ = range > 1e-12 * scalar->extremes[1] ? range : 0;
+    }
+    if (flow) {
+        *scale++ = steady->flow.pressure * E("PW", 1);
+        for (int c = 0; c < flow->velocity.count; c++)
+            *scale++ = steady->flow.speed;
+    }
+    anderson_mix(steady->anderson, steady->scales);
+    if (flow) {
+        flow_settle(flow, 0);
+        projection_settle(&flow->projection, 0);
+    }
+}
+
+bool steady_iterate(Steady *steady, bool *converged, Error *error)
+{
+    Carriage carriage = {0};
+    *converged = true;
+    if (steady->anderson)
+        anderson_begin(steady->anderson);
+    if (steady->flow.flow && !flow_iterate(&steady->flow, &carriage, converged, error))
+        return false;
+    if (!scalars_iterate(steady->scalars, carriage, converged, error))
+        return false;
+    if (steady->anderson && !*converged)
+        accelerate(steady);
+    scalars_settle(steady->scalars, 0);
+    return true;
+}

@@ -1,0 +1,92 @@
+#include "physics/transient.h"
+
+#include "base/numbers.h"
+#include "physics/scalars_step.h"
+
+static const double GROWTH = 1.2;
+enum { FEWEST_STEPS = 20 };
+
+void transient_create(Transient *transient, Flow *flow, Scalars *scalars)
+{
+    Setting *setting = scalars->setting;
+    *transient = (Transient){.scalars = scalars, .first_step = INFINITY};
+    if (flow)
+        flow_stepper_create(&transient->stepper, flow, scalars);
+    if (setting->spec->time.step > 0)
+        return;
+    forcing_create(&transient->forcing, setting);
+    state_add_numbers(&setting->state, "step.allowance", &transient->allowance, 1);
+    state_add_numbers(&setting->state, "step.first", &transient->first_step, 1);
+}
+
+bool transient_prepare(Transient *transient, Error *error)
+{
+    Flow *flow = transient->stepper.flow;
+    double acceleration = 0;
+    if (flow && !flow_prepare(flow, ALL_TERMS, &acceleration, error))
+        return false;
+    /* A fluid at rest has no Courant number yet, so its first step moves it a small part of a cell.
+     */
+    transient->first_step =
+        0.3 * sqrt(grid_narrowest_width(&transient->scalars->setting->cells) / acceleration);
+    return true;
+}
+
+void transient_resume(Transient *transient)
+{
+    const State *state = &transient->scalars->setting->state;
+    if (!state_restored(state, "trend"))
+        transient->scalars->last_step = 0;
+    if (!state_restored(state, "flow."))
+        transient->stepper.history.last_step = 0;
+}
+
+static StepWish joint_wish(Transient *transient, double time)
+{
+    StepWish wish = {.longest = INFINITY, .accurate = INFINITY};
+    if (transient->scalars->count > 0)
+        wish = scalars_wish(transient->scalars, time);
+    if (!transient->stepper.flow)
+        return wish;
+    StepWish flow = flow_wish(&transient->stepper, time);
+    flow.longest = lesser(flow.longest, wish.longest);
+    flow.accurate = lesser(flow.accurate, wish.accurate);
+    return flow;
+}
+
+double transient_choose_step(Transient *transient, double time)
+{
+    const TimeSpec *spec = &transient->scalars->setting->spec->time;
+    if (spec->step > 0)
+        return spec->step;
+    const StepWish wish = joint_wish(transient, time);
+    double step = transient->allowance > 0 ? transient->allowance
+                                           : lesser(wish.accurate, transient->first_step);
+    step = lesser(step, wish.longest);
+    step = lesser(step,
+                  spec->cfl > 0 && isfinite(wish.longest) ? spec->end : spec->end / FEWEST_STEPS);
+    step = forcing_step_limit(&transient->forcing, time, step);
+    transient->proposed = step;
+    transient->accurate = wish.accurate;
+    if (spec->cfl == 0 && step > wish.cheap && step < wish.cheap_up_to)
+        step = floor(step / wish.cheap) * wish.cheap;
+    return step;
+}
+
+bool transient_advance(Transient *transient, Step step, Error *error)
+{
+    Flow *flow = transient->stepper.flow;
+    double accurate_step = INFINITY;
+    scalars_begin_step(transient->scalars);
+    bool advanced = (!flow || flow_advance(&transient->stepper, step, &accurate_step, error)) &&
+                    (transient->scalars->count == 0 ||
+                     scalars_advance(transient->scalars, step, &accurate_step, error));
+    if (flow) {
+        velocity_move_to(&flow->velocity, step.to);
+        flow->velocity.move_to = NULL;
+    }
+    /* Growing from the proposal, not the step taken, keeps output times from holding steps back. */
+    transient->allowance =
+        lesser(GROWTH * transient->proposed, greater(accurate_step, transient->accurate));
+    return advanced;
+}

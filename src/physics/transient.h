@@ -1,0 +1,23 @@
+/* A step in time of the whole model, and the choice of its length. */
+#pragma once
+
+#include "physics/flow_step.h"
+#include "physics/forcing.h"
+
+typedef struct {
+    FlowStepper stepper; /* its flow is NULL unless one is solved */
+    Scalars *scalars;
+    Forcing forcing;
+    double allowance; /* what growth and accuracy allow the next step; 0 before the first */
+    double first_step;
+    double proposed, accurate; /* from the last choice of a step */
+} Transient;
+
+/* Memory failure shows in the arena. */
+void transient_create(Transient *transient, Flow *flow, Scalars *scalars);
+
+/* The rest are collective. */
+bool transient_prepare(Transient *transient, Error *error);
+void transient_resume(Transient *transient);
+double transient_choose_step(Transient *transient, double time);
+bool transient_advance(Transient *transient, Step step, Error *error);

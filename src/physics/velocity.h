@@ -1,0 +1,36 @@
+/* A velocity on the faces of the cells, whether it is given or solved for. */
+#pragma once
+
+#include "physics/setting.h"
+
+typedef struct {
+    int count;
+    Grid grids[AXES];
+    Equation components[AXES];
+    Carrier carrier;
+
+    /* Collective; NULL for a velocity that never changes. Makes the components, ghosts included,
+     * those of a time within the step being taken. */
+    void (*move_to)(void *owner, double time);
+    void *owner;
+} Velocity;
+
+/* Every function is collective. */
+bool velocity_create(Velocity *velocity, Setting *setting, Error *error);
+
+/* Fills the ghosts of all components, whose messages travel together. */
+void velocity_complete(Velocity *velocity);
+
+/* The largest component anywhere, on the boundaries too. */
+double velocity_peak(Velocity *velocity);
+
+static inline void velocity_move_to(Velocity *velocity, double time)
+{
+    if (velocity && velocity->move_to)
+        velocity->move_to(velocity->owner, time);
+}
+
+static inline const char *velocity_name(int component)
+{
+    return component == 0 ? "u" : component == 1 ? "v" : "w";
+}
