@@ -75,13 +75,14 @@ static void close_row(const void *context, const Row *row)
         return;
     float inner[ROW_MAX], flux[ROW_MAX];
     transfer_sum(level, level->link[a] + stride, a, false, row, inner);
-    if (level->flux[a])
+    const bool carried = level->flux[a] != NULL;
+    if (carried)
         transfer_sum(level, level->flux[a] + stride, a, false, row, flux);
     double near = grid_side_distance(&level->grid, side);
     double far = grid_side_distance(&level->next->grid, side);
     double share = (far - near) * level->grid.axis[a].inverse_gap[child[0] + 1];
     for (int i = 0; i < row->n; i++) {
-        double inflow = !level->flux[a] ? 0 : upper ? -flux[i] : flux[i];
+        double inflow = !carried ? 0 : upper ? -flux[i] : flux[i];
         link[i] = (float)deepened(link[i], inner[i], inflow, share, near / far);
     }
 }

@@ -82,7 +82,8 @@ static void survey_row(const void *context, const Row *row)
     for (int i = 0; i < n; i++) {
         /* A held node needs no coarse level, however small its sink. */
         float ratio = (diagonal[i] - sink[i]) / fabsf(sink[i]);
-        ratio = (i < count) & (diagonal[i] < (float)HOLDING_LINK / 256) & (ratio > 0) ? ratio : 0;
+        bool counts = (i < count) & (diagonal[i] < (float)HOLDING_LINK / 256) & (ratio > 0);
+        ratio = counts ? ratio : 0;
         coupling = ratio > coupling ? ratio : coupling;
         holes |= (i < count) & (diagonal[i] == 0);
     }

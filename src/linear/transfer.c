@@ -58,16 +58,18 @@ void transfer_sum(const Level *level, const float *field, int faces, bool magnit
     const int *along_x = level->merger[0].child + coarse->cell[0];
     const int *along_y = level->merger[1].child + coarse->cell[1];
     const int *along_z = level->merger[2].child + coarse->cell[2];
-    const float *rows[4];
-    int count = 0, length = along_x[coarse->n] - along_x[0];
-    for (int k = along_z[0]; k < (faces == 2 ? along_z[0] + 1 : along_z[1]); k++)
-        for (int j = along_y[0]; j < (faces == 1 ? along_y[0] + 1 : along_y[1]); j++)
-            rows[count++] = field + block_index(&level->grid.block, along_x[0], j, k);
+    const Block *block = &level->grid.block;
+    const bool two_rows = faces != 1 && along_y[1] - along_y[0] == 2;
+    const bool two_planes = faces != 2 && along_z[1] - along_z[0] == 2;
+    const float *first = field + block_index(block, along_x[0], along_y[0], along_z[0]);
+    const float *second = first + block->stride[two_rows ? 1 : 2];
+    const float *rows[4] = {first, second, first + block->stride[2], second + block->stride[2]};
+    const int length = along_x[coarse->n] - along_x[0];
 
     _Alignas(64) float stacked[2 * ROW_MAX];
-    if (count == 4)
+    if (two_rows && two_planes)
         stack_rows(rows, 4, magnitudes, length, stacked);
-    else if (count == 2)
+    else if (two_rows || two_planes)
         stack_rows(rows, 2, magnitudes, length, stacked);
     else
         stack_rows(rows, 1, magnitudes, length, stacked);

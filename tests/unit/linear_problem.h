@@ -63,7 +63,7 @@ static inline double noise_at(const Block *block, const int c[AXES])
 static inline double material_at(const Recipe *recipe, const Grid *grid, const int c[AXES])
 {
     double square = 0;
-    for (int a = 0; a < grid->block.dimensions; a++)
+    for (int a = 0; a < AXES && recipe->cells[a] > 0; a++)
         square += pow(grid->axis[a].node[c[a]] / or_one(recipe->length[a]) - 0.5, 2);
     if (recipe->links == LINKS_SMOOTH)
         return 1 + 30 * square;

@@ -88,6 +88,26 @@ static void a_singular_problem_is_balanced_and_centred(void **team)
     arena_free(&p.arena);
 }
 
+/* All the source goes into the capacity, however small that is. */
+static void a_nearly_singular_problem_finds_its_level(void **team)
+{
+    for (int decades = 0; decades <= 20; decades++) {
+        const Recipe recipe = {.cells = {50, 37},
+                               .wall = WALL_INSULATED,
+                               .flow = decades % 2 ? FLOW_VORTEX : FLOW_NONE,
+                               .capacity = pow(10, -decades)};
+        Problem p;
+        assert_true(problem_build(&p, &recipe, *team, NULL));
+        vector_fill(&p.grid.block, p.x, 1);
+        double total = vector_dot(&p.grid.block, p.x, p.source);
+        LinearResult result = problem_solve(&p, 1e-10);
+        assert_true(result.reason == LINEAR_CONVERGED && !result.singular);
+        assert_in_range(result.iterations, 1, 14);
+        assert_true(fabs(recipe.capacity * vector_mean(&p.grid, p.x) / total - 1) < 1e-8);
+        arena_free(&p.arena);
+    }
+}
+
 static LinearResult solve_to(Problem *p, double factor, LinearTarget target)
 {
     vector_combine(&p->grid.block, p->b, factor, p->source, 0, p->source);
@@ -159,6 +179,7 @@ int main(void)
         cmocka_unit_test(iterations_do_not_grow_with_the_grid),
         cmocka_unit_test(a_sine_is_recovered),
         cmocka_unit_test(a_singular_problem_is_balanced_and_centred),
+        cmocka_unit_test(a_nearly_singular_problem_finds_its_level),
         cmocka_unit_test(each_way_of_ending_is_told),
         cmocka_unit_test(a_solve_forgets_earlier_ones),
         cmocka_unit_test(the_memory_estimate_is_close),

@@ -53,7 +53,9 @@ static inline bool next_process_grid(int size, int ranks[3])
     return false;
 }
 
+/* `c` is the name to declare. NOLINTBEGIN(bugprone-macro-parentheses) */
 #define FOR_CELLS(c, box)                                                                          \
-    for (int c[AXES] = {0, 0, (box).low[2]}; (c)[2] < (box).high[2]; (c)[2]++)                     \
-        for ((c)[1] = (box).low[1]; (c)[1] < (box).high[1]; (c)[1]++)                              \
-            for ((c)[0] = (box).low[0]; (c)[0] < (box).high[0]; (c)[0]++)
+    for (int c[AXES] = {0, 0, (box).low[2]}; c[2] < (box).high[2]; c[2]++)                         \
+        for (c[1] = (box).low[1]; c[1] < (box).high[1]; c[1]++)                                    \
+            for (c[0] = (box).low[0]; c[0] < (box).high[0]; c[0]++)
+/* NOLINTEND(bugprone-macro-parentheses) */
