@@ -7,24 +7,16 @@
 #include <float.h>
 #include <math.h>
 #include <omp.h>
-#include <stdlib.h>
-
-static double E(const char *n, double d)
-{
-    const char *s = getenv(n);
-    return s ? atof(s) : d;
-}
 
 enum { MOST_INNER_ITERATIONS = 20 };
-#define INNER_REDUCTION E("INNER", 0.1)
+static const double INNER_REDUCTION = 0.1;
 
 /* SIMPLE's under-relaxation of the velocity and the pressure. */
-#define VELOCITY_RELAXATION E("AU", 0.8)
-#define PRESSURE_RELAXATION E("AP", 0.2)
+static const double VELOCITY_RELAXATION = 0.8, PRESSURE_RELAXATION = 0.2;
 
-/* The pseudo time step, in the times that the flow and buoyancy take to cross the domain. */
-#define CONVECTIVE_STEP E("CS", 1)
-#define BUOYANT_STEP E("BS", 1)
+/* The pseudo time step, in the times that the flow takes to cross the domain. Fields that drive the
+ * flow take longer steps than it does, and passive ones far longer. */
+static const double CONVECTIVE_STEP = 0.5, DRIVING_STEP = 4, PASSIVE_STEP = 100;
 
 bool flow_steady_prepare(SteadyFlow *steady, Error *error)
 {
@@ -84,6 +76,19 @@ static double driven_speed(const Flow *flow, double acceleration, double length)
                   acceleration * length * length * flow->density / (10 * flow->viscosity));
 }
 
+/* The inverse of the shortest time in which the flow crosses the domain along an axis. */
+static double crossing_rate(const Flow *flow)
+{
+    double rate = 0;
+    for (int c = 0; c < flow->velocity.count; c++) {
+        const Equation *component = &flow->velocity.components[c];
+        const Axis *axis = &component->grid->axis[c];
+        Range range = vector_range_with_boundaries(&component->grid->block, component->values);
+        rate = greater(rate, range_magnitude(range) / (axis->to - axis->from));
+    }
+    return rate;
+}
+
 static Scales scales_of(SteadyFlow *steady)
 {
     Flow *flow = steady->flow;
@@ -103,8 +108,8 @@ static Scales scales_of(SteadyFlow *steady)
     scales.momentum_floor = 4 * DBL_EPSILON * (pressure / width + flow->density * forces.largest) *
                             grid_volume_norm(cells);
     scales.continuity_floor = 4 * DBL_EPSILON * scales.speed / width * grid_volume_norm(cells);
-    scales.buoyant_rate = driven_speed(flow, forces.spread, gap) / gap / BUOYANT_STEP;
-    scales.rate = greater(greater(speed / gap / CONVECTIVE_STEP, scales.buoyant_rate),
+    scales.buoyant_rate = driven_speed(flow, forces.spread, gap) / gap;
+    scales.rate = greater(greater(crossing_rate(flow) / CONVECTIVE_STEP, scales.buoyant_rate),
                           0.1 * flow->viscosity / flow->density / (gap * gap));
     steady->speed = scales.speed;
     steady->pressure =
@@ -171,17 +176,17 @@ static bool predict(Flow *flow, double rate, Error *error)
 }
 
 /* SIMPLEC divides by the momentum matrix's row sum, which relaxation by a pseudo time step makes
- * uniform. Adding the viscous and convective parts to the pressure makes up for the rest. */
+ * uniform. The viscous term restores what that leaves out at short wavelengths, so that the number
+ * of iterations hardly grows with the grid. */
 static PressureUpdate pressure_update(const Flow *flow, double rate)
 {
-    const LinearTarget target = {E("PINNER", 0.1), 0, MOST_INNER_ITERATIONS};
+    const LinearTarget target = {INNER_REDUCTION, 0, MOST_INNER_ITERATIONS};
     if (is_simple(flow))
         return (PressureUpdate){.inertia = PRESSURE_RELAXATION, .target = target};
     double drag = 0;
     for (int c = 0; c < flow->velocity.count; c++)
         drag = greater(drag, -flow->velocity.components[c].source_slope);
-    return (PressureUpdate){flow->density * rate + drag, E("PCD", 1) * flow->density,
-                            E("VIS", 1) * flow->viscosity, 0, target};
+    return (PressureUpdate){flow->density * rate + drag, flow->viscosity, 0, target};
 }
 
 static bool correct(Flow *flow, const Scales *scales, double rate, bool *converged, Error *error)
@@ -212,13 +217,13 @@ bool flow_iterate(SteadyFlow *steady, Carriage *carriage, bool *converged, Error
     Scales scales = scales_of(steady);
     if (!find_residuals(flow, &scales, converged, error))
         return false;
-    const double rate = scales.rate;
+    const double rate = scales.rate * carriage->caution;
     if (!predict(flow, rate, error) || !correct(flow, &scales, rate, converged, error))
         return false;
     flow_settle(flow, 0);
-    *carriage =
-        (Carriage){flow_feels_scalars(flow) ? E("TS", 1) * scales.buoyant_rate : 0.01 * rate,
-                   scales.speed, scales.length};
-    carriage->rate = greater(carriage->rate, 0.01 * rate);
+    carriage->rate =
+        greater(scales.buoyant_rate * carriage->caution / DRIVING_STEP, rate / PASSIVE_STEP);
+    carriage->speed = scales.speed;
+    carriage->length = scales.length;
     return true;
 }

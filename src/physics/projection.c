@@ -7,13 +7,10 @@ bool projection_create(Projection *projection, FlowBoundary *boundary, bool with
 {
     Setting *setting = boundary->setting;
     const Block *block = &setting->cells.block;
-    *projection = (Projection){.boundary = boundary,
-                               .pressure = {.grid = &setting->cells},
-                               .potential = {.grid = &setting->cells,
-                                             .capacity = 1,
-                                             .diffusivity = 1,
-                                             .carrier = &boundary->velocity->carrier,
-                                             .advective = true}};
+    *projection =
+        (Projection){.boundary = boundary,
+                     .pressure = {.grid = &setting->cells},
+                     .potential = {.grid = &setting->cells, .capacity = 1, .diffusivity = 1}};
     equation_create(&projection->pressure, &setting->arena);
     equation_create(&projection->potential, &setting->arena);
     projection->potential.values = setting->work.correction;
@@ -120,7 +117,8 @@ static void divergence_row(const void *context, const Row *row)
     double outflow[ROW_MAX], inverse_volume[ROW_MAX];
     double *load = job->projection->boundary->setting->work.residual + row->at;
     double *pressure = job->projection->pressure.values + row->at;
-    carrier_divergence(potential->carrier, potential->grid, row, outflow);
+    carrier_divergence(&job->projection->boundary->velocity->carrier, potential->grid, row,
+                       outflow);
     balance_inverse_storage(potential, row, inverse_volume);
 #pragma omp simd
     for (int i = 0; i < row->n; i++) {
@@ -169,25 +167,6 @@ static void velocity_row(const void *context, const Row *row)
         values[i] -= mobility ? mobility[row->at + i] * gradient[i] : gradient[i];
 }
 
-static void pressure_row(const void *context, const Row *row)
-{
-    const Job *job = context;
-    const Equation *potential = &job->projection->potential;
-    const double *phi = potential->values + row->at;
-    double *pressure = job->projection->pressure.values + row->at;
-#pragma omp simd
-    for (int i = 0; i < row->n; i++)
-        pressure[i] += job->update.inertia * phi[i];
-    if (job->update.density == 0)
-        return;
-    double gain[ROW_MAX], inverse_volume[ROW_MAX];
-    balance_row(potential, TERM_CONVECTION, row, gain);
-    balance_inverse_storage(potential, row, inverse_volume);
-#pragma omp simd
-    for (int i = 0; i < row->n; i++)
-        pressure[i] -= job->update.density * gain[i] * inverse_volume[i];
-}
-
 bool projection_apply(Projection *projection, PressureUpdate update, LinearResult *result,
                       Error *error)
 {
@@ -200,7 +179,12 @@ bool projection_apply(Projection *projection, PressureUpdate update, LinearResul
     find_divergence(&job);
     *result = linear_solve(projection->poisson.solver, work->residual, projection->potential.values,
                            update.target);
-    equation_sweep(&projection->potential, pressure_row, &job, NULL, 0);
+    const Block *block = &projection->potential.grid->block;
+    double *phi = projection->potential.values, *pressure = projection->pressure.values;
+    edges_fill_ghosts(projection->potential.edges, block, phi);
+    halo_start(projection->potential.stencil_halo, phi);
+    vector_combine(block, pressure, 1, pressure, update.inertia, phi);
+    halo_finish(projection->potential.stencil_halo);
     for (job.component = 0; job.component < velocity->count; job.component++) {
         sweep(&velocity->grids[job.component].block, velocity_row, &job);
         velocity->components[job.component].complete = false;

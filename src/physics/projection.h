@@ -14,10 +14,9 @@ typedef struct {
     double *mobility[AXES]; /* at the velocity's nodes; NULL where it is 1 */
 } Projection;
 
-/* What the pressure gains: inertia*phi + density*(u . grad phi) - viscosity*div u. With all three,
- * that is the momentum operator applied to phi. */
+/* The pressure gains inertia*phi - viscosity*div u. */
 typedef struct {
-    double inertia, density, viscosity;
+    double inertia, viscosity;
     double time; /* of the pressure on open boundaries */
     LinearTarget target;
 } PressureUpdate;

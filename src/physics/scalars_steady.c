@@ -65,6 +65,9 @@ static bool correct(Scalar *scalar, Carriage carriage, bool *met, Error *error)
     *met = defect.residual <= target;
 
     const bool linear = scalar_is_linear(scalar);
+    if (!linear && carriage.caution > 1)
+        vector_combine(&scalar->equation.grid->block, work->residual, 1 / carriage.caution,
+                       work->residual, 0, work->residual);
     const LinearTarget exact = {
         0, target, (int)lesser(MOST_LINEAR_ITERATIONS, (double)solver->max_iterations)};
     const LinearTarget rough = {INNER_REDUCTION, defect.floor, MOST_INNER_ITERATIONS};

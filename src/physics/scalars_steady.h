@@ -3,8 +3,11 @@
 
 #include "physics/scalars.h"
 
-/* What a flow that is still being solved asks of the fields that it carries. All zero otherwise. */
+/* How the outer iteration asks the fields to be corrected. */
 typedef struct {
+    double caution; /* from 1 up, as the iteration stalls */
+
+    /* From a flow that is being solved, and otherwise zero. */
     double rate; /* the inverse of a pseudo time step */
     double speed, length;
 } Carriage;

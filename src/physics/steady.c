@@ -1,15 +1,13 @@
 #include "physics/steady.h"
 
-#include <stdlib.h>
-static double E(const char *n, double d)
-{
-    const char *s = getenv(n);
-    return s ? atof(s) : d;
-}
+#include "base/numbers.h"
+
+/* An iteration whose residual does not halve within a spell is damped twice as much. */
+enum { FLOW_SPELL = 1000, SCALAR_SPELL = 100, MOST_CAUTION = 8 };
 
 static int anderson_depth(int dimensions)
 {
-    return (int)E("DEPTH", dimensions == AXES ? 5 : 8);
+    return dimensions == AXES ? 5 : 8;
 }
 
 int steady_fields_remembered(int dimensions)
@@ -20,7 +18,10 @@ int steady_fields_remembered(int dimensions)
 void steady_create(Steady *steady, Flow *flow, Scalars *scalars)
 {
     Setting *setting = scalars->setting;
-    *steady = (Steady){.flow = {.flow = flow}, .scalars = scalars};
+    *steady = (Steady){.flow = {.flow = flow}, .scalars = scalars, .progress = {.caution = 1}};
+    state_add_numbers(&setting->state, "steady.caution", &steady->progress.caution, 1);
+    state_add_numbers(&setting->state, "steady.best", &steady->progress.best, 1);
+    state_add_numbers(&setting->state, "steady.since_best", &steady->progress.since_best, 1);
     const size_t most = (size_t)scalars->count + AXES + 1;
     Equation **equations = arena_allocate(&setting->arena, most, sizeof(Equation *));
     steady->scales = arena_allocate(&setting->arena, most, sizeof(double));
@@ -62,7 +63,7 @@ static void accelerate(Steady *steady)
         *scale++ = range > 1e-12 * scalar->extremes[1] ? range : 0;
     }
     if (flow) {
-        *scale++ = steady->flow.pressure * E("PW", 1);
+        *scale++ = steady->flow.pressure;
         for (int c = 0; c < flow->velocity.count; c++)
             *scale++ = steady->flow.speed;
     }
@@ -73,9 +74,33 @@ static void accelerate(Steady *steady)
     }
 }
 
+static double worst_residual(const Steady *steady)
+{
+    const Flow *flow = steady->flow.flow;
+    double worst = 0;
+    for (int n = 0; flow && n <= flow->velocity.count; n++)
+        worst = greater(worst, flow->reports[n].residual);
+    for (int n = 0; n < steady->scalars->count; n++)
+        worst = greater(worst, steady->scalars->fields[n].report->residual);
+    return worst;
+}
+
+static void watch_progress(Steady *steady)
+{
+    const double residual = worst_residual(steady);
+    if (steady->progress.best > 0 && residual > steady->progress.best / 2) {
+        if (++steady->progress.since_best < (steady->flow.flow ? FLOW_SPELL : SCALAR_SPELL))
+            return;
+        steady->progress.caution = lesser(2 * steady->progress.caution, MOST_CAUTION);
+        anderson_forget(steady->anderson);
+    }
+    steady->progress.best = residual;
+    steady->progress.since_best = 0;
+}
+
 bool steady_iterate(Steady *steady, bool *converged, Error *error)
 {
-    Carriage carriage = {0};
+    Carriage carriage = {.caution = steady->progress.caution};
     *converged = true;
     if (steady->anderson)
         anderson_begin(steady->anderson);
@@ -83,8 +108,11 @@ bool steady_iterate(Steady *steady, bool *converged, Error *error)
         return false;
     if (!scalars_iterate(steady->scalars, carriage, converged, error))
         return false;
-    if (steady->anderson && !*converged)
-        accelerate(steady);
+    if (steady->anderson && !*converged) {
+        if (steady->progress.caution < MOST_CAUTION)
+            accelerate(steady);
+        watch_progress(steady);
+    }
     scalars_settle(steady->scalars, 0);
     return true;
 }

@@ -8,6 +8,9 @@ typedef struct {
     Scalars *scalars;
     Anderson *anderson; /* NULL if every equation is linear */
     double *scales;
+    struct {
+        double caution, best, since_best;
+    } progress;
 } Steady;
 
 /* Memory failure shows in the arena. */
