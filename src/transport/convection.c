@@ -115,6 +115,19 @@ ALWAYS_INLINE void scheme_row(Convection scheme, int along, Stencil s, double *v
     }
 }
 
+/* A staggered node on the boundary has nothing upwind of it to give a slope. Without one, the
+ * pressure next to an inlet would be first order. */
+static void average_behind_inlets(int along, Stencil s, double *values)
+{
+    if (s.inverse_gap[-1] > 0 && s.inverse_gap[along * (s.n - 1) + 1] > 0)
+        return;
+    for (int i = 0; i < s.n; i++) {
+        const double *gap = s.inverse_gap + along * i;
+        if ((gap[-1] == 0 && s.flux[i] >= 0) || (gap[1] == 0 && s.flux[i] < 0))
+            values[i] = 0.5 * (s.f[i - s.stride] + s.f[i]);
+    }
+}
+
 void convection_face_values(Convection scheme, const Grid *grid, const double *field,
                             const FaceRow *faces, const double *flux, double *values)
 {
@@ -133,6 +146,8 @@ void convection_face_values(Convection scheme, const Grid *grid, const double *f
         scheme_row(scheme, 1, stencil, values);
     else
         scheme_row(scheme, 0, stencil, values);
+    if (faces->axis == grid->stagger && scheme != CONVECTION_CENTRAL && scheme != CONVECTION_UPWIND)
+        average_behind_inlets(faces->axis == 0, stencil, values);
 }
 
 /* Second order where the boundary's value continues the interior, and upwind where a boundary
