@@ -168,8 +168,6 @@ static Symbol find_derivative(Lookup *lookup, const char *text)
         return symbol;
     if (axis >= dimensions(lookup->reader))
         return symbol_of(lookup, find_name(lookup->reader, axis_names[axis], NAME_BUILT_IN));
-    if (symbol.variable.index > FIELD_P && symbol.variable.index < FIELD_TRANSPORTED)
-        return refusal("is not available; only solved or given fields have derivatives");
     symbol.variable.derivative = axis;
     return symbol;
 }
