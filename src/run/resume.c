@@ -33,8 +33,10 @@ static bool take_checkpoint(Job *job, const char *path, const CheckpointLabel *l
     if (!team_allocated(job->team, &job->arena, job->error) || !changes)
         return false;
     job->resumed = true;
-    job->first_step = job->clock.step = label->step;
     job->clock.time = label->time;
+    if (job->spec->time.steady)
+        job->clock = (Clock){0}; /* also if it was transient until now */
+    job->first_step = job->clock.step = label->step;
     say(console->report, "Resuming from %s at step %" PRId64 "\n", path, label->step);
     if (changes[0]) {
         job->marks[MARK_CONVERGED] = false;
@@ -48,7 +50,7 @@ static bool take_checkpoint(Job *job, const char *path, const CheckpointLabel *l
             "warning: the checkpoint is from another build (%s), so the last bits may differ from "
             "those of an unbroken run\n",
             label->build);
-    return model_resume(job->model, label->time, job->error);
+    return model_resume(job->model, job->clock.time, job->error);
 }
 
 static bool read_newest_checkpoint(Job *job)

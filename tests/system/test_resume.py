@@ -138,6 +138,13 @@ def test_a_converged_run_goes_on_if_its_case_changes(buran):
     assert second["monitors"] == pytest.approx(buran.run(CAVITY, set=thicker).monitors, rel=1e-5)
 
 
+def test_a_transient_run_can_be_finished_as_a_steady_one(buran):
+    buran.run(CAVITY, out="out", set={"time": "{end: 0.5}"})
+    steady = buran.run(CAVITY, "--resume", out="out").summary
+    assert (steady["status"], steady["time"]) == ("converged", 0)
+    assert steady["monitors"] == pytest.approx(buran.run(CAVITY).monitors, rel=1e-5)
+
+
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_signal_pauses(buran, ranks):
     process = start_endless(buran, ranks)
