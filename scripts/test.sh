@@ -29,7 +29,7 @@ case ${1:-} in
     selection="quick and not slow"
     build=$build-sanitize
     options=(-DBURAN_SANITIZE=ON -DBURAN_NATIVE=OFF -DCMAKE_C_FLAGS_RELEASE=-O1)
-    # A failed allocation is an error that buran reports, and the tests provoke.
+    # buran reports a failed allocation itself. Leaks have their own test, as MPI has many.
     export ASAN_OPTIONS=allocator_may_return_null=1:detect_leaks=0
     export UBSAN_OPTIONS=print_stacktrace=1
     shift

@@ -4,6 +4,7 @@ import os
 import pty
 import re
 import resource
+from pathlib import Path
 
 import pytest
 from run_cases import STIRRED, WARMING, contents
@@ -137,3 +138,15 @@ def test_a_write_that_fails_keeps_the_last_checkpoint(buran):
     assert contents(paused.out)["checkpoint.h5"] == checkpoint
     assert not list(paused.out.glob("*.part"))
     assert buran.run(WARMING, "--resume", out="out", set=wide).summary["steps"] == 10
+
+
+@pytest.mark.skipif("ASAN_OPTIONS" not in os.environ, reason="needs scripts/test.sh --sanitize")
+def test_no_memory_leaks(buran):
+    """Telling MPI's leaks from ours takes whole stacks, which are too slow for every test."""
+    env = {"ASAN_OPTIONS": "detect_leaks=1:fast_unwind_on_malloc=0",
+           "LSAN_OPTIONS": f"suppressions='{Path(__file__).with_name('mpi_leaks.supp')}'"}
+    buran.run(STIRRED, "--max-steps", 2, out="out", status=75, env=env)
+    buran.run(STIRRED, "--resume", out="out", set={"time.end": 0.5}, env=env)
+    buran.run(STIRRED, "--resume", out="out", set={"n": 9}, status=2, env=env)
+    buran.verify(WARMING, env=env)
+    buran.check(STIRRED, env=env)
