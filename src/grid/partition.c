@@ -52,7 +52,7 @@ static bool refuse_count(const Block *block, Error *error)
 
 static bool take_wanted(Block *block, const int wanted[AXES], Error *error)
 {
-    int best[AXES];
+    int best[AXES] = {1, 1, 1};
     if (!choose_ranks(block, block->team->size, best))
         return refuse_count(block, error);
     double product = (double)wanted[0] * wanted[1] * wanted[2];

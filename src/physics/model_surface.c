@@ -82,7 +82,7 @@ static double normal_traction(const Flow *flow, int side, const int cell[AXES], 
     const Grid *cells = &flow->setting->cells;
     const ptrdiff_t ghost = at + flow->projection.pressure.edges[side].outward;
     double stretching = 0;
-    for (int c = 0; c < flow->velocity.count; c++) {
+    for (int c = 0; c < AXES && c < flow->velocity.count; c++) {
         const double *u = flow->velocity.components[c].values + ghost;
         if (c != side_axis(side))
             stretching += (u[cells->block.stride[c]] - *u) / cells->axis[c].width[cell[c]];

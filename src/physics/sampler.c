@@ -277,7 +277,7 @@ static void report_undefined(const Sampler *sampler, const int cell[AXES], doubl
 {
     char place[128] = "";
     int length = 0;
-    for (int a = 0; a < sampler->lattice.grid->block.dimensions; a++)
+    for (int a = 0; a < AXES && a < sampler->lattice.grid->block.dimensions; a++)
         length += snprintf(place + length, sizeof place - (size_t)length, "%c = %g, ", "xyz"[a],
                            lattice_position(&sampler->lattice, a, cell[a]));
     Row row = row_of_one(sampler, cell);
