@@ -5,6 +5,8 @@ import math
 import numpy as np
 import pytest
 
+pytestmark = pytest.mark.quick
+
 LINEAR = "1 + 2*x + 3*y - z"
 
 # Steady heat in a stream that runs along its level surfaces.

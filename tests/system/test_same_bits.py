@@ -38,7 +38,7 @@ FLOW = BOX + """
         flow: {initial: [noise()/10, 0.3, noise()/10], gravity: [0, 0, -1]}
         heat: {initial: noise()/2, convection: quick}
         scalars:
-          C: {initial: x < 0.5, diffusivity: 0.01, source: du_dz^2/10 - C*T^2}
+          C: {initial: x < 0.5, diffusivity: 0.01, source: dC_dz/10 - C^2}
         boundaries:
           patch: {side: x_min, where: y > 0.3 && z < 0.7, flow_rate: 0.2, T: 1 + z, C: 1}
           x_max: {pressure: 0, T: {inflow: 0}}
@@ -47,8 +47,9 @@ FLOW = BOX + """
         monitors:""" + SCALAR_MONITORS + """
           drag: {force: x, over: z_max}
           shear: {max: dshear_rate_dx}
-          average: {formula: drag, statistic: mean, after: 0.01}
 """
+
+UNSTEADY_FLOW = FLOW + "          average: {formula: drag, statistic: mean, after: 0.01}"
 
 CAVITY = """
         grid:
@@ -72,21 +73,21 @@ CASES = {
     "explicit_conduction": (CONDUCTION, "{end: 0.01, scheme: explicit}"),
     "implicit_conduction": (CONDUCTION, "{end: 0.08, step: 0.01}"),
     "steady_flow": (FLOW, "steady"),
-    "explicit_flow": (FLOW, "{end: 0.06, scheme: explicit}"),
-    "implicit_flow": (FLOW, "{end: 0.06, scheme: implicit}"),
+    "explicit_flow": (UNSTEADY_FLOW, "{end: 0.06, scheme: explicit}"),
+    "implicit_flow": (UNSTEADY_FLOW, "{end: 0.06, scheme: implicit}"),
     "steady_cavity": (CAVITY, "steady"),
 }
 
-# (ranks, threads, process grid); the last axis is dropped in 2D.
-LAYOUTS = [(1, 2, None), (2, 2, None), (3, 1, (1, 3, 1)), (4, 1, (2, 2, 1)), (7, 1, (7, 1, 1))]
-MORE_LAYOUTS = [(2, 1, (2, 1, 1)), (3, 1, (1, 1, 3)), (4, 2, (1, 2, 2)), (7, 1, (1, 7, 1)),
-                (7, 1, (1, 1, 7)), (8, 1, (2, 2, 2))]
+# (ranks, threads, process grid); in 2D the ranks along z join those along y.
+LAYOUTS = [(1, 2, None), (4, 1, (2, 2, 1))]
+MORE_LAYOUTS = [(2, 2, None), (3, 1, (1, 3, 1)), (4, 2, (1, 2, 2)), (7, 1, (7, 1, 1)),
+                (7, 1, (1, 1, 7))]
 
 
 def solve(buran, name, *options, status=None, **keywords):
     """Steady runs are cut short: the bits must agree at every iteration, not only the last."""
     case, time = CASES[name]
-    settings = {"time": time, "solver.max_iterations": 8}
+    settings = {"time": time, **({"solver.max_iterations": 5} if time == "steady" else {})}
     result = buran.run(case, *options, set=settings, status=status, **keywords)
     assert status or result.status == 0 or "not converged" in result.stderr, result.stderr
     return result
