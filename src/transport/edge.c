@@ -22,6 +22,9 @@ void edge_create(Edge *edge, const Grid *grid, int side, Arena *arena)
     if (arena->exhausted)
         return;
     edge->count = count;
+    const Axis *normal = &grid->axis[axis];
+    const int layer = edge->box.low[axis];
+    edge->exposure = normal->girth[layer + side_is_upper(side)] * normal->inverse_measure[layer];
     if (count > 0 && block->cells[axis] > 1)
         edge->reach = edge->distance *
                       grid->axis[axis].inverse_gap[edge->box.low[axis] + !side_is_upper(side)];

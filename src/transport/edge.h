@@ -16,6 +16,7 @@ typedef struct {
     ptrdiff_t outward; /* from a node to its ghost */
     double distance;   /* from the node to the boundary; 0 for a velocity normal to it */
     double reach;      /* that distance over the one to the next node inward */
+    double exposure;   /* a face's area over its node's volume */
     double *area, *weight, *offset, *conductance, *supply;
     bool *held; /* the node lies on the boundary, and is given `offset` */
 

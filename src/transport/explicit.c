@@ -1,5 +1,6 @@
 #include "transport/explicit.h"
 
+#include "base/numbers.h"
 #include "transport/balance.h"
 
 typedef struct {
@@ -31,9 +32,70 @@ static void update_row(const void *context, const Row *row)
     }
 }
 
+/* Conduction with constant coefficients is bound by memory traffic alone, so it is worth one loop
+ * that reads the field and writes the result with nothing stored in between. */
+ALWAYS_INLINE void conduct(const Update *update, const Row *row, bool solid, bool blended)
+{
+    const Equation *equation = update->equation;
+    const Axis *x = equation->grid->axis, *y = x + 1, *z = x + 2;
+    const int j = row->cell[1], k = row->cell[2], n = row->n;
+    const ptrdiff_t sy = equation->grid->block.stride[1], sz = equation->grid->block.stride[2];
+    const double reach = update->step / equation->capacity, along = reach * equation->diffusivity;
+    const double across_y = along * y->inverse_measure[j], across_z = along * z->inverse_measure[k];
+    const double south = across_y * y->opening[j], north = across_y * y->opening[j + 1];
+    const double below = across_z * z->opening[k], above = across_z * z->opening[k + 1];
+    /* Adding zero clears the sign that a closed face's stale ghost could give a zero. */
+    const double source = reach * equation->source + 0.0, slope = reach * equation->source_slope;
+    const double weight = update->anchor_weight;
+    const double *opening = x->opening + row->cell[0], *inverse = x->inverse_measure + row->cell[0];
+    const double *f = equation->values + row->at, *anchor = blended ? update->anchor + row->at : f;
+    double *result = update->result + row->at;
+#pragma omp simd
+    for (int i = 0; i < n; i++) {
+        double axial = opening[i] * (f[i - 1] - f[i]) + opening[i + 1] * (f[i + 1] - f[i]);
+        double lateral = south * (f[i - sy] - f[i]) + north * (f[i + sy] - f[i]);
+        if (solid)
+            lateral += below * (f[i - sz] - f[i]) + above * (f[i + sz] - f[i]);
+        double advanced = f[i] + ((along * inverse[i] * axial + lateral) + (source + slope * f[i]));
+        result[i] = blended ? advanced + weight * (anchor[i] - advanced) : advanced;
+    }
+}
+
+static void conduct_through_edges(const Update *update, const Row *row)
+{
+    const Equation *equation = update->equation;
+    for (const Edge *edge = equation->edges; edge < equation->edges + SIDES; edge++) {
+        const Contact contact = edge->insulated ? (Contact){0} : edge_contact(edge, row);
+        if (contact.count == 0)
+            continue;
+        const double share =
+            (1 - update->anchor_weight) * update->step / equation->capacity * edge->exposure;
+        const double *f = equation->values + row->at + contact.first;
+        const double *supply = edge->supply + contact.face,
+                     *conductance = edge->conductance + contact.face;
+        double *result = update->result + row->at + contact.first;
+        for (int i = 0; i < contact.count; i++)
+            result[i] += share * (supply[i] - conductance[i] * f[i]);
+    }
+}
+
+static void conduction_row(const void *context, const Row *row)
+{
+    const Update *update = context;
+    if (update->anchor)
+        conduct(update, row, true, true);
+    else if (update->equation->grid->block.dimensions == AXES)
+        conduct(update, row, true, false);
+    else
+        conduct(update, row, false, false);
+    conduct_through_edges(update, row);
+}
+
 void explicit_update(Equation *equation, double step, double anchor_weight, const double *anchor,
                      double *result)
 {
-    equation_sweep(equation, update_row, &(Update){equation, step, anchor_weight, anchor, result},
-                   NULL, 0);
+    const bool plain =
+        !equation->carrier && !equation->link[0] && !equation->capacity_at && !equation->source_at;
+    equation_sweep(equation, plain ? conduction_row : update_row,
+                   &(Update){equation, step, anchor_weight, anchor, result}, NULL, 0);
 }
