@@ -236,6 +236,19 @@ static bool watch_stability(FlowStepper *stepper, double speed_before, double st
                          "take a shorter step, or leave the step to buran", error);
 }
 
+static bool takes_implicit_viscosity(const FlowStepper *stepper, Step step, FlowRates rates,
+                                     double speed)
+{
+    const Flow *flow = stepper->flow;
+    const TimeSpec *spec = &flow->setting->spec->time;
+    if (flow->viscosity == 0 || spec->scheme != SCHEME_AUTO)
+        return flow->viscosity > 0 && spec->scheme != SCHEME_EXPLICIT;
+    if (spec->step > 0 &&
+        !step_is_convective(&flow->setting->cells, speed, flow->viscosity / flow->density))
+        return true;
+    return step.length * rates.explicit > 1 && step.length * stepper->viscous_rate > 0.1;
+}
+
 bool flow_advance(FlowStepper *stepper, Step step, double *accurate_step, Error *error)
 {
     Flow *flow = stepper->flow;
@@ -246,7 +259,6 @@ bool flow_advance(FlowStepper *stepper, Step step, double *accurate_step, Error 
     const bool implicit = flow->viscosity > 0 &&
                           (spec->scheme == SCHEME_AUTO ? stiff : spec->scheme != SCHEME_EXPLICIT);
     const bool paced = implicit && spec->step == 0;
-    const double speed = velocity_peak(&flow->velocity);
     stepper->step = step;
     flow->velocity.move_to = NULL;
     if (paced || stepper->scalars->count > 0)

@@ -47,7 +47,8 @@ StepWish scalars_wish(Scalars *set, double time)
         wish.cheap_up_to = (MOST_SUBSTEPS + 1) * explicit_step;
     } else if (spec->scheme == SCHEME_EXPLICIT) {
         double substeps = spec->cfl > 0 ? MOST_SUBSTEPS : 1;
-        wish.longest = lesser(substeps * explicit_step, wish.accurate / (set->velocity ? 1 : 10));
+        wish.longest = lesser(substeps * explicit_step,
+                              STEP_OF_SOURCE / source_rate / (set->velocity ? 1 : 10));
     } else {
         wish.accurate = lesser(wish.accurate, 1 / rates.diffusive);
         wish.accurate = lesser(wish.accurate, (spec->cfl > 0 ? spec->cfl : 0.25) * crossing);
@@ -189,6 +190,18 @@ static double update_trend(Scalar *scalar, double length)
            greater(scalar->extremes[1] - scalar->extremes[0], round_off);
 }
 
+static bool is_convective(Scalars *set)
+{
+    const double speed = set->velocity ? velocity_peak(set->velocity) : 0;
+    bool convective = false;
+    for (int n = 0; n < set->count && speed > 0; n++) {
+        const Scalar *scalar = &set->fields[n];
+        double diffusivity = diffusivity_mean(&scalar->diffusivity) / scalar->equation.capacity;
+        convective |= step_is_convective(&set->setting->cells, speed, diffusivity);
+    }
+    return convective;
+}
+
 static bool take_step(Scalars *set, Step step, ExplicitRates rates, Error *error)
 {
     const TimeSpec *spec = &set->setting->spec->time;
@@ -197,7 +210,8 @@ static bool take_step(Scalars *set, Step step, ExplicitRates rates, Error *error
         explicit_stage(set, step.from, step.length, 0);
     else if (spec->scheme == SCHEME_EXPLICIT)
         runge_kutta_steps(set, step, spec->step > 0 ? 1 : (int)lesser(substeps, 4 * MOST_SUBSTEPS));
-    else if (spec->scheme == SCHEME_AUTO && substeps <= MOST_SUBSTEPS)
+    else if (spec->scheme == SCHEME_AUTO && substeps <= MOST_SUBSTEPS &&
+             (spec->step == 0 || is_convective(set)))
         runge_kutta_steps(set, step, (int)substeps);
     else
         return scalars_implicit_step(set, step, error);

@@ -43,3 +43,10 @@ static inline double step_explicit_share(const TimeSpec *time)
         return fmax(1 - 2 * time->weight, 0);
     return time->scheme == SCHEME_EXPLICIT ? 1 : 0;
 }
+
+/* With a fixed step, `scheme: auto` treats diffusion implicitly unless convection dominates. That
+ * depends on neither the grid nor the step, so a study that refines them sees one scheme. */
+static inline bool step_is_convective(const Grid *grid, double speed, double diffusivity)
+{
+    return speed * grid_shortest_extent(grid) > 200 * diffusivity;
+}
