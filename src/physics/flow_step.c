@@ -254,10 +254,8 @@ bool flow_advance(FlowStepper *stepper, Step step, double *accurate_step, Error 
     Flow *flow = stepper->flow;
     const TimeSpec *spec = &flow->setting->spec->time;
     const FlowRates rates = rates_of(stepper);
-    const bool stiff =
-        step.length * rates.explicit > 1 && step.length * stepper->viscous_rate > 0.1;
-    const bool implicit = flow->viscosity > 0 &&
-                          (spec->scheme == SCHEME_AUTO ? stiff : spec->scheme != SCHEME_EXPLICIT);
+    const double speed = velocity_peak(&flow->velocity);
+    const bool implicit = takes_implicit_viscosity(stepper, step, rates, speed);
     const bool paced = implicit && spec->step == 0;
     stepper->step = step;
     flow->velocity.move_to = NULL;
