@@ -52,6 +52,18 @@ ALWAYS_INLINE Doubles doubles_widen(const float *from, int count)
 #endif
 }
 
+ALWAYS_INLINE void doubles_store(double *to, Doubles values, int count)
+{
+    if (count == HALF_WIDTH)
+        *(Doubles *)to = values;
+    else
+#if defined(__AVX512F__)
+        _mm512_mask_storeu_pd(to, (__mmask8)((1U << count) - 1), values);
+#else
+        memcpy(to, &values, (size_t)count * sizeof(double));
+#endif
+}
+
 /* The order depends on the width, so this is for sums that are exact. */
 ALWAYS_INLINE double doubles_sum(Doubles values)
 {

@@ -24,7 +24,7 @@ typedef struct {
 /* Every rank holds a whole axis. The arrays are indexed by the rank's local indices, from
  * `-first - AXIS_MARGIN` to `cells - first + AXIS_MARGIN`. Beyond a periodic end they repeat;
  * beyond a boundary, cells have no width and their nodes lie on the boundary. */
-enum { AXIS_MARGIN = 4 };
+enum { AXIS_MARGIN = 8 };
 
 typedef struct {
     double from, to;

@@ -1,6 +1,6 @@
 #include "transport/explicit.h"
 
-#include "base/numbers.h"
+#include "base/lanes.h"
 #include "transport/balance.h"
 
 typedef struct {
@@ -32,6 +32,11 @@ static void update_row(const void *context, const Row *row)
     }
 }
 
+ALWAYS_INLINE Doubles whole(const double *from)
+{
+    return doubles_load(from, HALF_WIDTH);
+}
+
 /* Conduction with constant coefficients is bound by memory traffic alone, so it is worth one loop
  * that reads the field and writes the result with nothing stored in between. */
 ALWAYS_INLINE void conduct(const Update *update, const Row *row, bool solid, bool blended)
@@ -50,14 +55,22 @@ ALWAYS_INLINE void conduct(const Update *update, const Row *row, bool solid, boo
     const double *opening = x->opening + row->cell[0], *inverse = x->inverse_measure + row->cell[0];
     const double *f = equation->values + row->at, *anchor = blended ? update->anchor + row->at : f;
     double *result = update->result + row->at;
-#pragma omp simd
-    for (int i = 0; i < n; i++) {
-        double axial = opening[i] * (f[i - 1] - f[i]) + opening[i + 1] * (f[i + 1] - f[i]);
-        double lateral = south * (f[i - sy] - f[i]) + north * (f[i + sy] - f[i]);
+    for (int i = 0; i < n; i += HALF_WIDTH) {
+        /* The processor's own prefetcher loses the streams between rows. */
+        __builtin_prefetch(f + i + sz + 2 * sy);
+        __builtin_prefetch(result + i + 2 * sy, 1);
+        /* Rows are padded, so the last vector may be read whole. */
+        const Doubles own = whole(f + i);
+        Doubles axial = whole(opening + i) * (whole(f + i - 1) - own) +
+                        whole(opening + i + 1) * (whole(f + i + 1) - own);
+        Doubles lateral = south * (whole(f + i - sy) - own) + north * (whole(f + i + sy) - own);
         if (solid)
-            lateral += below * (f[i - sz] - f[i]) + above * (f[i + sz] - f[i]);
-        double advanced = f[i] + ((along * inverse[i] * axial + lateral) + (source + slope * f[i]));
-        result[i] = blended ? advanced + weight * (anchor[i] - advanced) : advanced;
+            lateral += below * (whole(f + i - sz) - own) + above * (whole(f + i + sz) - own);
+        Doubles advanced =
+            own + ((along * whole(inverse + i) * axial + lateral) + (source + slope * own));
+        if (blended)
+            advanced += weight * (whole(anchor + i) - advanced);
+        doubles_store(result + i, advanced, lesser_int(HALF_WIDTH, n - i));
     }
 }
 
