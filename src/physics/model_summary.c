@@ -1,9 +1,8 @@
 /* What can be said of a model before it runs: its memory, characteristic numbers and pitfalls. */
 #include "base/numbers.h"
+#include "base/say.h"
 #include "grid/vector.h"
 #include "physics/model_parts.h"
-
-#include <stdarg.h>
 
 static bool is_array(const Formula *formula)
 {
@@ -52,17 +51,6 @@ double model_bytes_per_cell(const Case *spec)
     return bytes;
 }
 
-__attribute__((format(printf, 2, 3))) static void say(FILE *stream, const char *format, ...)
-{
-    if (!stream)
-        return;
-    va_list arguments;
-    va_start(arguments, format);
-    vfprintf(stream, format, arguments);
-    va_end(arguments);
-    fputc('\n', stream);
-}
-
 static double widest_cell(const Grid *grid)
 {
     double widest = 0;
@@ -82,23 +70,24 @@ static void describe_flow(Model *model, const Summary *summary)
     Flow *flow = model->flow;
     const double viscosity = flow->viscosity / flow->density;
     if (summary->speed > 0 && viscosity > 0)
-        say(summary->report, "Reynolds number %.4g, and %.3g on the widest cell",
+        say(summary->report, "Reynolds number %.4g, and %.3g on the widest cell\n",
             summary->speed * summary->length / viscosity,
             summary->speed * summary->width / viscosity);
     double mismatch = flow_boundary_mismatch(&flow->boundary);
     if (mismatch > 0.005 && mismatch < 0.5)
         say(summary->warnings,
-            "warning: the given inflow and outflow differ, and each is changed by %.2g%% to match",
+            "warning: the given inflow and outflow differ, and each is changed by %.2g%% to "
+            "match\n",
             100 * mismatch);
     const TimeSpec *time = &model->setting.spec->time;
     if (time->steady)
         return;
     const double stable = flow_stable_step(&model->transient.stepper);
     if (time->step > stable)
-        say(summary->warnings, "warning: time.step %g is above the flow's stability limit, %.3g",
+        say(summary->warnings, "warning: time.step %g is above the flow's stability limit, %.3g\n",
             time->step, stable);
     if (time->cfl > convection_stable_courant(model->setting.spec->flow.convection))
-        say(summary->warnings, "warning: time.cfl %g is above the flow's stability limit, %.3g",
+        say(summary->warnings, "warning: time.cfl %g is above the flow's stability limit, %.3g\n",
             time->cfl, convection_stable_courant(model->setting.spec->flow.convection));
 }
 
@@ -118,21 +107,21 @@ static void describe_scalar(Model *model, Scalar *scalar, const Summary *summary
     if (!(diffusivity > 0))
         return;
     if (!time->steady)
-        say(summary->report, "%s: Fourier number %.4g over the run", name,
+        say(summary->report, "%s: Fourier number %.4g over the run\n", name,
             diffusivity * time->end / (length * length));
     const double cell_peclet = summary->speed * summary->width / diffusivity;
     if (summary->speed > 0)
-        say(summary->report, "%s: Peclet number %.4g, and %.3g on the widest cell", name,
+        say(summary->report, "%s: Peclet number %.4g, and %.3g on the widest cell\n", name,
             summary->speed * length / diffusivity, cell_peclet);
     if (!model->flow || !(model->flow->viscosity > 0))
         return;
     const double viscosity = model->flow->viscosity / model->flow->density;
-    say(summary->report, "%s: %s number %.4g", name, scalar->spec->is_heat ? "Prandtl" : "Schmidt",
-        viscosity / diffusivity);
+    say(summary->report, "%s: %s number %.4g\n", name,
+        scalar->spec->is_heat ? "Prandtl" : "Schmidt", viscosity / diffusivity);
     if (scalar->spec->is_heat && model->setting.spec->flow.buoyant) {
         flow_update_forces(model->flow, 0);
         double spread = flow_accelerations(model->flow).spread;
-        say(summary->report, "%s: Rayleigh number %.4g", name,
+        say(summary->report, "%s: Rayleigh number %.4g\n", name,
             spread * length * length * length / (viscosity * diffusivity));
     }
 }
@@ -143,11 +132,12 @@ static void describe_explicit_limit(Model *model, const Summary *summary)
     const double source_rate = scalars_source_rate(&model->scalars, model->setting.fields.time);
     const double stable = 1 / (scalars_transport_rates(&model->scalars).stable + source_rate / 2);
     if (isfinite(stable))
-        say(summary->report, "longest stable explicit step %.4g", stable);
+        say(summary->report, "longest stable explicit step %.4g\n", stable);
     const double limit = stable / step_explicit_share(time);
     if (time->step > limit * (1 + 1e-9))
-        say(summary->warnings, "warning: time.step %g is above this scheme's stability limit, %.3g",
-            time->step, limit);
+        say(summary->warnings,
+            "warning: time.step %g is above this scheme's stability limit, %.3g\n", time->step,
+            limit);
 }
 
 void model_describe(Model *model, FILE *report, FILE *warnings)
@@ -156,7 +146,7 @@ void model_describe(Model *model, FILE *report, FILE *warnings)
     const Summary summary = {report, warnings, model->velocity ? velocity_peak(model->velocity) : 0,
                              grid_shortest_extent(cells), widest_cell(cells)};
     if (summary.speed > 0)
-        say(report, "length %.4g, speed %.4g", summary.length, summary.speed);
+        say(report, "length %.4g, speed %.4g\n", summary.length, summary.speed);
     if (model->flow)
         describe_flow(model, &summary);
     for (int n = 0; n < model->scalars.count; n++)

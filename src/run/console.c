@@ -1,19 +1,8 @@
 #include "run/console.h"
 
 #include <math.h>
-#include <stdarg.h>
-#include <time.h>
 
-void say(FILE *stream, const char *format, ...)
-{
-    if (!stream)
-        return;
-    va_list arguments;
-    va_start(arguments, format);
-    vfprintf(stream, format, arguments);
-    va_end(arguments);
-    fflush(stream);
-}
+#include <time.h>
 
 double wall_seconds(void)
 {

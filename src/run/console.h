@@ -1,6 +1,8 @@
 /* Where a run speaks. A stream is NULL on all ranks but the first, and where it is silenced. */
 #pragma once
 
+#include "base/say.h"
+
 #include <stdbool.h>
 #include <stdio.h>
 
@@ -8,9 +10,6 @@ typedef struct {
     FILE *report, *progress, *warnings;
     bool terminal; /* progress may redraw one line */
 } Console;
-
-/* Prints and flushes, or does nothing if the stream is NULL. */
-void say(FILE *stream, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* On a clock that never goes back. */
 double wall_seconds(void);
