@@ -176,17 +176,42 @@ static double outlet_share(const FlowBoundary *boundary, int side, int entry)
     return out >= in ? 1 : out / in;
 }
 
-/* This drag takes out just the kinetic energy that the backflow would bring in. */
+static double mean_on_patch(const FlowBoundary *boundary, int c, int side, int entry)
+{
+    const Equation *component = &boundary->velocity->components[c];
+    const Edge *edge = &component->edges[side];
+    Tally sums[2] = {tally_empty(), tally_empty()};
+    for (size_t face = 0; face < edge->count; face++) {
+        if (boundary->components[c][side].owner[face] != entry)
+            continue;
+        int node[AXES];
+        box_cell(edge->box, face, node);
+        const double *value =
+            component->values + block_index(&component->grid->block, node[0], node[1], node[2]);
+        tally_add_products(&sums[0], value, &edge->area[face], 1);
+        tally_add(&sums[1], &edge->area[face], 1);
+    }
+    team_merge(boundary->setting->team, sums, 2);
+    return tally_sum(&sums[0]) / tally_sum(&sums[1]);
+}
+
+/* This drag takes out just the kinetic energy that the inflow would bring. Along the opening it
+ * pulls towards the mean, so that a uniform stream may enter at any angle. */
 static void resist_on_patch(FlowBoundary *boundary, int side, int entry)
 {
-    const double share = outlet_share(boundary, side, entry);
     for (int c = 0; c < boundary->velocity->count; c++) {
+        const bool normal = c == side_axis(side);
+        const double share = normal ? outlet_share(boundary, side, entry) : 1;
+        const double goal = normal ? 0 : mean_on_patch(boundary, c, side, entry);
         Equation *component = &boundary->velocity->components[c];
         Edge *edge = &component->edges[side];
-        for (size_t face = 0; face < edge->count; face++)
-            if (boundary->components[c][side].owner[face] == entry)
-                edge->conductance[face] = share * component->capacity *
-                                          greater(inflow_speed(boundary, c, side, face), 0) / 2;
+        for (size_t face = 0; face < edge->count; face++) {
+            if (boundary->components[c][side].owner[face] != entry)
+                continue;
+            edge->conductance[face] =
+                share * component->capacity * greater(inflow_speed(boundary, c, side, face), 0) / 2;
+            edge->supply[face] = edge->conductance[face] * goal;
+        }
     }
 }
 
