@@ -1,21 +1,23 @@
 #include "physics/forcing.h"
 
 #include "base/numbers.h"
+#include "physics/step.h"
 
 #include <math.h>
 
-enum { POINTS = 32, SURVEY_TIMES = 256 };
+enum { POINTS = 32, CANDIDATES = 128 * POINTS, CANDIDATE_TIMES = 32 };
+
+/* A formula is looked at this often in a run, however long the steps, so that none jumps a pulse.
+ */
+enum { LOOKS = 1 << 17, LOOKS_IN_SPACE = 1 << 14 };
 
 /* The share of its swing by which a formula may leave its chord: about 100 steps a period. */
 static const double STRAIGHTNESS = 2.5e-4;
 
-/* A jump is crossed with a step of this share of the run. */
-static const double SHORTEST_STEP = 1e-7;
-
 struct Signal {
     Signal *next;
     const Formula *formula;
-    int points;
+    int points, looks;
     double position[AXES][POINTS];
     double swing; /* the largest range over the run at any point */
 };
@@ -27,37 +29,67 @@ static double scattered(int index, int axis)
     return fmod(0.5 + index * irrational[axis], 1);
 }
 
-/* A field stands in as 1: only the dependence on time is wanted. */
+/* Only the dependence on time is wanted. Fields stand in as odd numbers, which differ so that
+ * factors such as 1 - C or A - B do not vanish. */
 static void evaluate(const Signal *signal, double time, double *values)
 {
-    double times[POINTS], ones[POINTS];
-    for (int p = 0; p < POINTS; p++) {
-        times[p] = time;
-        ones[p] = 1;
-    }
+    double uniform[FORMULA_MAX_VARIABLES][POINTS];
     const double *inputs[FORMULA_MAX_VARIABLES];
     for (int v = 0; v < signal->formula->variable_count; v++) {
         const Variable *variable = &signal->formula->variables[v];
-        inputs[v] = variable->kind == VARIABLE_TIME ? times : ones;
-        if (variable->kind == VARIABLE_COORDINATE)
-            inputs[v] = signal->position[variable->index];
+        const double value = variable->kind == VARIABLE_TIME ? time : 1 / (1.37 + v);
+        for (int p = 0; p < signal->points; p++)
+            uniform[v][p] = value;
+        inputs[v] =
+            variable->kind == VARIABLE_COORDINATE ? signal->position[variable->index] : uniform[v];
     }
     formula_evaluate(signal->formula, signal->points, inputs, values);
 }
 
-static void survey(Signal *signal, double end)
+/* The range of the values at each point. */
+static void survey(const Signal *signal, double end, int times, double *swings)
 {
     double least[POINTS], most[POINTS], values[POINTS];
     evaluate(signal, 0, least);
     evaluate(signal, 0, most);
-    for (int n = 0; n < SURVEY_TIMES; n++) {
+    for (int n = 0; n < times; n++) {
         evaluate(signal, end * scattered(n, 0), values);
         for (int p = 0; p < signal->points; p++) {
             least[p] = fmin(least[p], values[p]);
             most[p] = fmax(most[p], values[p]);
-            double round_off = 1e-9 * fabs(values[p]);
-            if (isfinite(most[p] - least[p]))
-                signal->swing = fmax(signal->swing, fmax(most[p] - least[p], round_off));
+        }
+    }
+    for (int p = 0; p < signal->points; p++)
+        swings[p] =
+            isfinite(most[p] - least[p]) ? fmax(most[p] - least[p], 1e-9 * fabs(most[p])) : 0;
+}
+
+static void scatter_points(Signal *signal, const Grid *cells, int side, int first)
+{
+    for (int a = 0; a < AXES; a++) {
+        const Axis *axis = &cells->axis[a];
+        for (int p = 0; p < POINTS; p++) {
+            double share = side != NO_SIDE && side_axis(side) == a ? side_is_upper(side)
+                                                                   : scattered(first + p, a);
+            signal->position[a][p] = axis->from + share * (axis->to - axis->from);
+        }
+    }
+}
+
+/* A point moves to a candidate that changes far more, so that a small heater is not overlooked. */
+static void choose_points(Signal *signal, const Grid *cells, int side, double end)
+{
+    Signal trial = *signal;
+    double best[POINTS], swings[POINTS];
+    for (int first = 0; first < CANDIDATES; first += POINTS) {
+        scatter_points(&trial, cells, side, first);
+        survey(&trial, end, CANDIDATE_TIMES, swings);
+        for (int p = 0; p < POINTS; p++) {
+            if (first > 0 && swings[p] <= 10 * best[p])
+                continue;
+            best[p] = swings[p];
+            for (int a = 0; a < AXES; a++)
+                signal->position[a][p] = trial.position[a][p];
         }
     }
 }
@@ -69,18 +101,17 @@ static void watch(Forcing *forcing, Setting *setting, const Formula *formula, in
                          : NULL;
     if (!signal)
         return;
+    const bool in_space = formula_uses(formula, VARIABLE_COORDINATE);
     *signal = (Signal){.next = forcing->signals,
                        .formula = formula,
-                       .points = formula_uses(formula, VARIABLE_COORDINATE) ? POINTS : 1};
-    for (int a = 0; a < AXES; a++) {
-        const Axis *axis = &setting->cells.axis[a];
-        for (int p = 0; p < POINTS; p++) {
-            double share =
-                side != NO_SIDE && side_axis(side) == a ? side_is_upper(side) : scattered(p, a);
-            signal->position[a][p] = axis->from + share * (axis->to - axis->from);
-        }
-    }
-    survey(signal, forcing->end);
+                       .points = in_space ? POINTS : 1,
+                       .looks = in_space ? LOOKS_IN_SPACE : LOOKS};
+    if (in_space)
+        choose_points(signal, &setting->cells, side, forcing->end);
+    double swings[POINTS];
+    survey(signal, forcing->end, signal->looks, swings);
+    for (int p = 0; p < signal->points; p++)
+        signal->swing = fmax(signal->swing, swings[p]);
     forcing->signals = signal;
 }
 
@@ -118,12 +149,13 @@ void forcing_create(Forcing *forcing, Setting *setting)
         watch_boundary(forcing, setting, &spec->boundaries[n]);
 }
 
-static bool is_straight(const Signal *signal, double time, double step)
+static bool is_straight(const Signal *signal, double time, double step, double end)
 {
+    const int looks = 4 + (int)(signal->looks * step / end);
     double first[POINTS], last[POINTS], between[POINTS];
     evaluate(signal, time, first);
     evaluate(signal, time + step, last);
-    for (int n = 0; n < 4; n++) {
+    for (int n = 0; n < looks; n++) {
         double share = scattered(n, 1);
         evaluate(signal, time + share * step, between);
         for (int p = 0; p < signal->points; p++)
@@ -137,7 +169,8 @@ static bool is_straight(const Signal *signal, double time, double step)
 double forcing_step_limit(const Forcing *forcing, double time, double step)
 {
     for (const Signal *signal = forcing->signals; signal; signal = signal->next)
-        while (step > SHORTEST_STEP * forcing->end && !is_straight(signal, time, step))
+        while (step > STEP_SHORTEST * forcing->end &&
+               !is_straight(signal, time, step, forcing->end))
             step *= 0.8;
     return step;
 }

@@ -32,6 +32,9 @@ static inline double step_for_curvature(double length, double curvature)
     return curvature > 0 ? length * sqrt(STEP_CURVATURE / curvature) : INFINITY;
 }
 
+/* The share of the run with which a jump is crossed, or an unknown time scale approached. */
+static const double STEP_SHORTEST = 1e-7;
+
 /* The share of the time in which a source changes its field by itself that a step may take. */
 static const double STEP_OF_SOURCE = 0.1;
 
