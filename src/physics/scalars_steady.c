@@ -46,6 +46,18 @@ static bool check_balance(const Scalar *scalar, Defect defect, LinearResult resu
                 scalar->spec->name, result.imbalance);
 }
 
+/* In a closed domain only the source sets the level, and one such as 1 - C^2 has no slope at zero
+ * to tell how far it must move. */
+static void leave_flat_spot(Scalar *scalar, Defect defect, LinearResult result)
+{
+    const Block *block = &scalar->equation.grid->block;
+    if (!result.singular || !scalar->source.uses_own ||
+        fabs(result.imbalance) <= TOLERATED_IMBALANCE * defect.gross)
+        return;
+    const double size = range_magnitude(vector_range(block, scalar->equation.values));
+    vector_shift(block, scalar->equation.values, copysign(size > 0 ? size : 1, result.imbalance));
+}
+
 static bool correct(Scalar *scalar, Carriage carriage, bool *met, Error *error)
 {
     const SolverSpec *solver = &scalar->setting->spec->solver;
@@ -75,8 +87,11 @@ static bool correct(Scalar *scalar, Carriage carriage, bool *met, Error *error)
         implicit_correct(&scalar->implicit, &scalar->equation, work->residual, work->correction,
                          linear ? exact : rough);
     scalar->report->iterations = result.iterations;
-    if (!linear)
+    if (!linear) {
+        if (!*met)
+            leave_flat_spot(scalar, defect, result);
         return true;
+    }
     scalar->report->residual = load > 0 ? result.final / load : 0;
     *met = result.reason == LINEAR_CONVERGED;
     return check_balance(scalar, defect, result, error);
