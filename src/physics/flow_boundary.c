@@ -260,6 +260,11 @@ bool flow_boundary_check(FlowBoundary *boundary, double time, Error *error)
             if (!patches_check(&boundary->components[c][side], -1, error))
                 return false;
     }
+    return flow_boundary_check_balance(boundary, time, error);
+}
+
+bool flow_boundary_check_balance(FlowBoundary *boundary, double time, Error *error)
+{
     if (flow_boundary_mismatch(boundary) <= TOLERATED_MISMATCH || !crosses_measurably(boundary))
         return true;
     return fail_at(

@@ -26,6 +26,10 @@ void flow_boundary_resist_backflow(FlowBoundary *boundary);
 /* Refuses undefined values, and an inflow with no way out. */
 bool flow_boundary_check(FlowBoundary *boundary, double time, Error *error);
 
+/* The part of that check that is cheap enough for every step: a closed domain's flows must match.
+ */
+bool flow_boundary_check_balance(FlowBoundary *boundary, double time, Error *error);
+
 /* Local. The share of the given flow that had to be changed for inflow and outflow to match. */
 double flow_boundary_mismatch(const FlowBoundary *boundary);
 

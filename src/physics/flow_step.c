@@ -72,14 +72,16 @@ static double buoyant_step(Flow *flow, double time)
     return greater(inviscid, flow->viscosity / flow->density / (spread * length));
 }
 
-/* How fast forces that depend on the velocity, such as drag or rotation, change it. */
+/* How fast forces that depend on the velocity, such as drag or rotation, change it. Rotation
+ * counts twice, as its errors add up from turn to turn while those of a drag decay. */
 static double force_rate(Flow *flow, double time)
 {
     double fastest = 0;
     for (int c = 0; c < flow->velocity.count; c++) {
         double rate = 0;
         for (int other = 0; other < flow->velocity.count; other++)
-            rate += source_sensitivity(&flow->forces[c], FIELD_U + other, time);
+            rate +=
+                (other == c ? 1 : 2) * source_sensitivity(&flow->forces[c], FIELD_U + other, time);
         fastest = greater(rate, fastest);
     }
     return fastest;
@@ -272,6 +274,10 @@ bool flow_advance(FlowStepper *stepper, Step step, double *accurate_step, Error 
     if (flow_feels_scalars(flow))
         scalars_anticipate(stepper->scalars, step, step.from);
     extrapolate_pressure(stepper);
+    if (!flow_boundary_check_balance(&flow->boundary, step.to, error)) {
+        error->status = STATUS_DIVERGED;
+        return false;
+    }
     if (!watch_stability(stepper, speed, stable_step(stepper, rates), error))
         return false;
     if (paced)
