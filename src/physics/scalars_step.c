@@ -10,6 +10,7 @@
 
 /* An implicit step costs about as much as this many Runge-Kutta steps. */
 static const double MOST_SUBSTEPS = 12;
+static const double MOST_RESCUE_SUBSTEPS = 1e4;
 static const double SAFETY = 0.95;
 enum { UNSTABLE_STREAK = 8 };
 
@@ -18,12 +19,22 @@ static bool takes_euler_steps(const Scalars *set)
     return set->setting->spec->time.scheme == SCHEME_EXPLICIT && !set->velocity;
 }
 
-static bool has_coupled_sources(const Scalars *set)
+/* Whether a source may be faster than its present slope says: one that is not straight or that
+ * moves, or a chain of them. */
+static bool has_hidden_rates(const Scalars *set)
 {
     for (int n = 0; n < set->count; n++)
-        if (set->fields[n].source.uses_others)
+        if (set->fields[n].source.uses_fields || set->fields[n].source.uses_time)
             return true;
     return false;
+}
+
+double scalars_first_step(const Scalars *set)
+{
+    for (int n = 0; n < set->count; n++)
+        if (set->fields[n].source.uses_fields)
+            return STEP_SHORTEST * set->setting->spec->time.end;
+    return INFINITY;
 }
 
 StepWish scalars_wish(Scalars *set, double time)
@@ -33,8 +44,7 @@ StepWish scalars_wish(Scalars *set, double time)
     const double source_rate = scalars_source_rate(set, time);
     const double explicit_step = SAFETY / (rates.safe + source_rate);
     StepWish wish = {.longest = INFINITY, .accurate = STEP_OF_SOURCE / source_rate};
-    /* A chain of sources can be faster than any of its pairs. */
-    if (has_coupled_sources(set))
+    if (has_hidden_rates(set))
         wish.accurate = lesser(wish.accurate, spec->end / 1000);
 
     const double crossing =
@@ -202,6 +212,20 @@ static bool is_convective(Scalars *set)
     return convective;
 }
 
+/* A source that switches, as a thermostat does, may leave an implicit step with no solution. */
+static bool take_implicit_step(Scalars *set, Step step, double substeps, Error *error)
+{
+    if (scalars_implicit_step(set, step, error))
+        return true;
+    if (set->setting->spec->time.scheme != SCHEME_AUTO || error->status != STATUS_DIVERGED ||
+        !(substeps <= MOST_RESCUE_SUBSTEPS))
+        return false;
+    *error = (Error){0};
+    scalars_anticipate(set, step, step.from);
+    runge_kutta_steps(set, step, (int)substeps);
+    return true;
+}
+
 static bool take_step(Scalars *set, Step step, ExplicitRates rates, Error *error)
 {
     const TimeSpec *spec = &set->setting->spec->time;
@@ -214,7 +238,7 @@ static bool take_step(Scalars *set, Step step, ExplicitRates rates, Error *error
              (spec->step == 0 || is_convective(set)))
         runge_kutta_steps(set, step, (int)substeps);
     else
-        return scalars_implicit_step(set, step, error);
+        return take_implicit_step(set, step, substeps, error);
     return true;
 }
 

@@ -6,6 +6,10 @@
 
 StepWish scalars_wish(Scalars *set, double time);
 
+/* A source such as 1 - C^2 has no slope at the start, so the steps must grow into its time scale.
+ */
+double scalars_first_step(const Scalars *set);
+
 /* Marks the start of a step, before the flow takes it. */
 void scalars_begin_step(Scalars *set);
 
