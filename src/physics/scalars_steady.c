@@ -46,6 +46,31 @@ static bool check_balance(const Scalar *scalar, Defect defect, LinearResult resu
                 scalar->spec->name, result.imbalance);
 }
 
+/* Whether nothing ties the field's level, so that adding a constant changes no balance. */
+static bool floats(const Scalar *scalar)
+{
+    const Case *spec = scalar->setting->spec;
+    for (int e = 0; e < spec->boundary_count; e++) {
+        const ScalarCondition *condition = &spec->boundaries[e].transported[scalar->number];
+        if (condition->value || condition->transfer || condition->inflow)
+            return false;
+    }
+    return !scalar->source.uses_fields && scalar->equation.source_slope == 0;
+}
+
+/* A floating field that gains heat runs away, until its residual looks small beside its size. */
+static bool check_not_drifting(const Scalar *scalar, Defect defect, Error *error)
+{
+    if (!floats(scalar))
+        return true;
+    const Block *block = &scalar->equation.grid->block;
+    const Workspace *work = &scalar->setting->work;
+    vector_fill(block, work->correction, 1);
+    const double gain = vector_dot(block, work->residual, work->correction);
+    return check_balance(scalar, defect, (LinearResult){.singular = true, .imbalance = gain},
+                         error);
+}
+
 /* In a closed domain only the source sets the level, and one such as 1 - C^2 has no slope at zero
  * to tell how far it must move. */
 static void leave_flat_spot(Scalar *scalar, Defect defect, LinearResult result)
@@ -77,6 +102,8 @@ static bool correct(Scalar *scalar, Carriage carriage, bool *met, Error *error)
     *met = defect.residual <= target;
 
     const bool linear = scalar_is_linear(scalar);
+    if (!linear && *met && !check_not_drifting(scalar, defect, error))
+        return false;
     if (!linear && carriage.caution > 1)
         vector_combine(&scalar->equation.grid->block, work->residual, 1 / carriage.caution,
                        work->residual, 0, work->residual);
