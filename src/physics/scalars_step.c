@@ -233,7 +233,8 @@ static bool take_step(Scalars *set, Step step, ExplicitRates rates, Error *error
     if (takes_euler_steps(set) || (spec->scheme == SCHEME_WEIGHTED && spec->weight == 0))
         explicit_stage(set, step.from, step.length, 0);
     else if (spec->scheme == SCHEME_EXPLICIT)
-        runge_kutta_steps(set, step, spec->step > 0 ? 1 : (int)lesser(substeps, 4 * MOST_SUBSTEPS));
+        runge_kutta_steps(set, step,
+                          spec->step > 0 ? 1 : (int)lesser(substeps, MOST_RESCUE_SUBSTEPS));
     else if (spec->scheme == SCHEME_AUTO && substeps <= MOST_SUBSTEPS &&
              (spec->step == 0 || is_convective(set)))
         runge_kutta_steps(set, step, (int)substeps);

@@ -4,7 +4,7 @@
 #include "physics/scalars_step.h"
 
 static const double GROWTH = 1.2;
-static const double FIRST_DRIVEN_STEP = 1e-4; /* as a share of the run */
+static const double CAUTIOUS_FIRST_STEP = 1e-4; /* as a share of the run */
 enum { FEWEST_STEPS = 20 };
 
 void transient_create(Transient *transient, Flow *flow, Scalars *scalars)
@@ -31,10 +31,10 @@ bool transient_prepare(Transient *transient, Error *error)
     transient->first_step =
         0.3 * sqrt(grid_narrowest_width(&transient->scalars->setting->cells) / acceleration);
     transient->first_step = lesser(transient->first_step, scalars_first_step(transient->scalars));
-    /* The temperatures that will drive a flow may not be there yet. */
-    if (flow && flow_feels_scalars(flow))
+    /* A ramp that starts from zero, or heat that will drive a flow, shows in no rate yet. */
+    if (transient->forcing.signals || (flow && flow_feels_scalars(flow)))
         transient->first_step =
-            lesser(transient->first_step, FIRST_DRIVEN_STEP * flow->setting->spec->time.end);
+            lesser(transient->first_step, CAUTIOUS_FIRST_STEP * transient->forcing.end);
     return true;
 }
 

@@ -99,3 +99,25 @@ def test_passing_inflow_with_no_way_out_is_reported(buran):
     result = buran.run(BOX, status=3, set={
         "boundaries": '{x_min: {velocity: ["if(t > 0.7 && t < 0.9, 1, 0)", 0]}}'})
     assert "no way out" in result.stderr
+
+
+def test_velocity_that_grows_from_nothing_keeps_bounds(buran):
+    result = buran.run(BATCH, set={
+        "grid.x": "{from: 0, to: 1, cells: 32, periodic: true}", "flow": "{prescribed: [t]}",
+        "scalars.C.initial": "sin(2*pi*x)", "time": "{end: 40, scheme: explicit}"})
+    assert abs(result.fields()["C"]).max() <= 1
+
+
+def test_diffusivity_that_grows_from_nothing_does_not_overshoot(buran):
+    result = buran.run(BATCH, set={
+        "scalars.C": "{initial: cos(pi*x), diffusivity: t}", "time.end": 20,
+        "monitors": "{wave: {mean: 2*C*cos(pi*x)}, least: {formula: wave, statistic: min}}"})
+    assert result.monitors["least"] > -1e-4
+
+
+def test_stirred_and_insulated_heater_has_no_steady_state(buran):
+    result = buran.run(BOX, status=3, set={
+        "grid.x.cells": 16, "grid.y.cells": 16, "time": "steady", "heat": "{source: 1}",
+        "materials.fluid": "{viscosity: 0.01, conductivity: 0.01}",
+        "boundaries": "{y_max: {velocity: [1, 0]}}"})
+    assert "T has no steady state" in result.stderr
