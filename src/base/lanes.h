@@ -52,6 +52,21 @@ ALWAYS_INLINE Doubles doubles_widen(const float *from, int count)
 #endif
 }
 
+ALWAYS_INLINE Doubles doubles_all(double value)
+{
+    return value - (Doubles){0};
+}
+
+/* Fused where the build's target can, in every lane alike. */
+ALWAYS_INLINE Doubles doubles_multiply_add(Doubles a, Doubles b, Doubles c)
+{
+#if defined(__AVX512F__)
+    return _mm512_fmadd_pd(a, b, c);
+#else
+    return a * b + c;
+#endif
+}
+
 ALWAYS_INLINE void doubles_store(double *to, Doubles values, int count)
 {
     if (count == HALF_WIDTH)

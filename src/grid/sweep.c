@@ -6,7 +6,7 @@
 
 /* A few planes of a tile stay in the second-level cache. Below THREADED_CELLS, waking the
  * threads costs more than it saves. */
-enum { TILE_CELLS = 16384, THREADED_CELLS = 4096 };
+enum { TILE_CELLS = 8192, THREADED_CELLS = 4096 };
 
 void sweep_alone(const Block *block, Box box, RowKernel *kernel, const void *context,
                  Tally *tallies)

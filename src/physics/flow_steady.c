@@ -107,14 +107,34 @@ static Scales scales_of(SteadyFlow *steady)
                    scales.speed / length * grid_volume_norm(cells);
     scales.momentum_floor = 4 * DBL_EPSILON * (pressure / width + flow->density * forces.largest) *
                             grid_volume_norm(cells);
-    scales.continuity_floor = 4 * DBL_EPSILON * scales.speed / width * grid_volume_norm(cells);
+
     scales.buoyant_rate = driven_speed(flow, forces.spread, gap) / gap;
     scales.rate = greater(greater(crossing_rate(flow) / CONVECTIVE_STEP, scales.buoyant_rate),
                           0.1 * flow->viscosity / flow->density / (gap * gap));
+    /* Round-off in a large pressure stirs the velocity anew in each iteration. */
+    const double resistance = flow->density * scales.rate + flow->viscosity / (width * width);
+    scales.continuity_floor = (4 * DBL_EPSILON * scales.speed * grid_volume_norm(cells) +
+                               scales.momentum_floor / resistance) /
+                              width;
     steady->speed = scales.speed;
     steady->pressure =
         scales.speed * (flow->density * scales.speed + flow->viscosity * length / (gap * gap));
     return scales;
+}
+
+/* A stream that nothing resists speeds up until its force looks small beside its inertia. */
+static bool check_resisted(Flow *flow, int c, Defect defect, Error *error)
+{
+    const Block *block = &flow->velocity.grids[c].block;
+    if (!block->periodic[c] || defect.gross == 0)
+        return true;
+    vector_fill(block, flow->setting->work.correction, 1);
+    const double net = vector_dot(block, flow->next[c], flow->setting->work.correction);
+    return fabs(net) <= defect.gross / 2 ||
+           fail(error, STATUS_DIVERGED,
+                "%s has no steady state: a net force of %.3g drives it, and nothing resists; add a "
+                "wall, or run it in time",
+                velocity_name(c), net);
 }
 
 /* Leaves each component's residual in `next`. */
@@ -132,8 +152,11 @@ static bool find_residuals(Flow *flow, Scales *scales, bool *converged, Error *e
                                  "the flow may have no steady state: run it in time", error);
         flow->reports[c].residual =
             defect.residual > 0 ? defect.residual / greater(scales->force, defect.residual) : 0;
-        *converged &= defect.residual <=
-                      greater(tolerance * scales->force, defect.floor + scales->momentum_floor);
+        const bool met = defect.residual <=
+                         greater(tolerance * scales->force, defect.floor + scales->momentum_floor);
+        if (met && !check_resisted(flow, c, defect, error))
+            return false;
+        *converged &= met;
 
         /* From rest, only the unbalanced force tells how fast the flow will be. */
         double acceleration = defect.residual / (flow->density * grid_volume_norm(cells));

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { STEPS_BETWEEN_CHECKS = 16 };
+enum { STEPS_BETWEEN_CHECKS = 64 };
 
 static FieldView view_of(Equation *equation)
 {

@@ -57,17 +57,20 @@ ALWAYS_INLINE void conduct(const Update *update, const Row *row, bool solid, boo
     double *result = update->result + row->at;
     for (int i = 0; i < n; i += HALF_WIDTH) {
         /* The processor's own prefetcher loses the streams between rows. */
-        __builtin_prefetch(f + i + sz + 2 * sy);
-        __builtin_prefetch(result + i + 2 * sy, 1);
+        __builtin_prefetch(f + i + sz + sy);
+        __builtin_prefetch(result + i + sy, 1);
         /* Rows are padded, so the last vector may be read whole. */
         const Doubles own = whole(f + i);
-        Doubles axial = whole(opening + i) * (whole(f + i - 1) - own) +
-                        whole(opening + i + 1) * (whole(f + i + 1) - own);
-        Doubles lateral = south * (whole(f + i - sy) - own) + north * (whole(f + i + sy) - own);
-        if (solid)
-            lateral += below * (whole(f + i - sz) - own) + above * (whole(f + i + sz) - own);
-        Doubles advanced =
-            own + ((along * whole(inverse + i) * axial + lateral) + (source + slope * own));
+        Doubles axial = whole(opening + i) * (whole(f + i - 1) - own);
+        axial = doubles_multiply_add(whole(opening + i + 1), whole(f + i + 1) - own, axial);
+        Doubles change = doubles_multiply_add(doubles_all(slope), own, doubles_all(source));
+        change = doubles_multiply_add(doubles_all(south), whole(f + i - sy) - own, change);
+        change = doubles_multiply_add(doubles_all(north), whole(f + i + sy) - own, change);
+        if (solid) {
+            change = doubles_multiply_add(doubles_all(below), whole(f + i - sz) - own, change);
+            change = doubles_multiply_add(doubles_all(above), whole(f + i + sz) - own, change);
+        }
+        Doubles advanced = own + doubles_multiply_add(along * whole(inverse + i), axial, change);
         if (blended)
             advanced += weight * (whole(anchor + i) - advanced);
         doubles_store(result + i, advanced, lesser_int(HALF_WIDTH, n - i));
