@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/formula.h"
+#include "geometry/region.h"
 #include "grid/grid.h"
 #include "transport/convection.h"
 
@@ -78,7 +79,8 @@ typedef struct {
 typedef struct {
     const char *name;
     Origin origin;
-    int side;
+    int side;             /* or NO_SIDE, for the surface of a hole */
+    int region;           /* then that hole */
     const Formula *where; /* of x y z, at the centre of a face */
     MotionCondition motion;
     const ScalarCondition *transported; /* one for each transported field */
@@ -188,6 +190,7 @@ typedef struct {
     Origin grid_origin;
     int material_count;
     const MaterialSpec *materials;
+    RegionPlan regions;
     FlowSpec flow;
     int transported_count;
     const TransportedSpec *transported;

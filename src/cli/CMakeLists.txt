@@ -1,5 +1,7 @@
 # In the library, so that unit tests can reach it.
-target_sources(buran_core PRIVATE options.c)
+target_sources(buran_core PRIVATE
+  options.c
+)
 
 add_executable(buran
   case_list.c

@@ -11,4 +11,5 @@ target_sources(buran_core PRIVATE
   sum.c
   sweep.c
   team.c
-  vector.c)
+  vector.c
+)

@@ -11,4 +11,5 @@ target_sources(buran_core PRIVATE
   smoother.c
   solver.c
   stored.c
-  transfer.c)
+  transfer.c
+)

@@ -28,4 +28,5 @@ target_sources(buran_core PRIVATE
   steady.c
   stream_function.c
   transient.c
-  velocity.c)
+  velocity.c
+)

@@ -1,7 +1,7 @@
 /* The solved fields as formulas see them: by field id, each on its own grid. */
 #pragma once
 
-#include "grid/grid.h"
+#include "geometry/geometry.h"
 
 typedef struct {
     const Grid *grid;
@@ -10,6 +10,7 @@ typedef struct {
 
 typedef struct {
     const Grid *cells;
+    const Geometry *geometry;
     double time; /* the value of t */
 
     /* Collective. Returns u, v, w, p, the viscosity or a transported field with all its ghosts

@@ -56,6 +56,10 @@ static bool create_parts(Model *model, const int ranks[AXES], Error *error)
     Arena *arena = &setting->arena;
     if (!grid_create(&setting->cells, &spec->grid, setting->team, ranks, arena, error))
         return false;
+    setting->fields.geometry = setting->geometry =
+        geometry_create(&spec->regions, &setting->cells, arena, error);
+    if (!setting->geometry)
+        return false;
     const int flow_reports = spec->flow.kind == FLOW_SOLVED ? spec->grid.dimensions + 1 : 0;
     model->report_count = flow_reports + spec->transported_count;
     model->reports = arena_allocate(arena, (size_t)model->report_count, sizeof *model->reports);

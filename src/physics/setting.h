@@ -2,6 +2,7 @@
 #pragma once
 
 #include "case/case.h"
+#include "geometry/geometry.h"
 #include "grid/state.h"
 #include "physics/fields.h"
 #include "transport/implicit.h"
@@ -11,6 +12,7 @@ typedef struct {
     const Team *team;
     Arena arena;
     Grid cells;
+    Geometry *geometry;
     State state;
     Fields fields;
     Workspace work;

@@ -7,4 +7,5 @@ target_sources(buran_core PRIVATE
   equation.c
   explicit.c
   implicit.c
-  rates.c)
+  rates.c
+)

@@ -16,6 +16,9 @@ typedef struct {
     double capacity;
     double *capacity_at; /* replaces it, where nothing flows */
 
+    const double
+        *open; /* the share of each volume outside holes, which scales storage and sources */
+
     double diffusivity;
     double *link[AXES]; /* replace diffusivity*area/gap; zero on boundaries */
 

@@ -1,0 +1,3 @@
+target_sources(buran_core PRIVATE
+  geometry.c
+)

@@ -1,0 +1,79 @@
+/* Shapes on the grid, as partly filled cells. Each rank builds its own block and a layer of ghosts,
+ * and what it finds for a cell depends on that cell alone, so on no decomposition. */
+#pragma once
+
+#include "geometry/region.h"
+#include "grid/sweep.h"
+
+/* The piece of one hole's surface that lies in a cell. A surface that coincides with a face belongs
+ * to the cell on its open side. The domain's own sides are no facets. */
+typedef struct {
+    int cell[AXES];
+    int region;
+    int material; /* that it touches */
+    double area;
+    double centre[AXES]; /* on the surface */
+    double normal[AXES]; /* of unit length, into the hole */
+} Facet;
+
+/* A stretch of one material along a line. `cosine` is of the angle between the line and the normal
+ * of the surface at the span's far end, and 1 where the line ends there. */
+typedef struct {
+    int material; /* or HOLE */
+    int region;   /* that put it there, or NO_REGION */
+    double length, cosine;
+} Span;
+
+/* A bundle of parallel lines that meet the same spans. */
+typedef struct {
+    double share; /* of the face's area; the strands of a face add up to 1 */
+    int span_count;
+    const Span *spans;
+} Strand;
+
+/* A face with more than one material between the nodes on its two sides, or between a side of the
+ * domain and its node. Spans run along the axis, and holes are filled in with the material next to
+ * them, since the aperture accounts for those. A flat interface normal to an axis is exact, both
+ * across the strands and along them. */
+typedef struct {
+    int cell[AXES]; /* whose lower face it is, up to index n along the axis */
+    int strand_count;
+    const Strand *strands;
+} MixedFace;
+
+typedef struct {
+    const Grid *grid;
+    const RegionPlan *plan;
+    bool moves; /* a region depends on time */
+
+    /* Fields, valid on the block and one layer of ghosts, corners included; a ghost beyond a side
+     * repeats its cell. Each is NULL where the comment says. */
+    const int16_t *material;       /* at the node, or HOLE; NULL if no region has a material */
+    const int16_t *filling;        /* the same, but in a hole the cell's largest material, if any */
+    const double *open;            /* the share of the volume outside holes; NULL without holes */
+    const double *aperture[AXES];  /* that of the lower face's area; 0 beside a closed cell */
+    const double *const *fraction; /* for each material, its share of the whole volume, so that they
+                                      add up to `open`; NULL if there is only one material */
+
+    /* Of the block's own cells, in the order of block_index, then of regions. */
+    size_t facet_count;
+    const Facet *facets;
+    size_t mixed_count[AXES];
+    const MixedFace *mixed[AXES];
+} Geometry;
+
+/* Collective. Builds it for time 0. Without regions it holds nothing, and costs nothing. */
+Geometry *geometry_create(const RegionPlan *plan, const Grid *grid, Arena *arena, Error *error);
+
+/* Collective. Rebuilds a geometry that moves. The fields keep their addresses; the lists may not.
+ */
+bool geometry_move(Geometry *geometry, double time, Error *error);
+
+/* Local, from any thread. The spans, holes included, from a point along an axis for `length`, which
+ * may be negative. Writes at most `most`, and returns how many. */
+int geometry_trace(const Geometry *geometry, const double from[AXES], int axis, double length,
+                   Span *spans, int most);
+
+/* Local. Writes to a field the share of each own cell's volume that lies in a region, is not taken
+ * by a later region with a material, and is not in a hole. */
+void geometry_region_fraction(const Geometry *geometry, int region, double *fraction);
