@@ -1,0 +1,100 @@
+/* A solid, known by the questions that the grid asks of it. A kind of shape is a struct that starts
+ * with a Shape. Its functions are called from any thread, and their answers may depend on nothing
+ * but their arguments. Coordinates along unused axes are 0. */
+#pragma once
+
+#include "base/formula.h"
+#include "geometry/region.h"
+#include "grid/block.h"
+
+/* Closed; may be infinite, or flat along any axis. */
+typedef struct {
+    double low[AXES], high[AXES];
+} Bounds;
+
+/* From a point up an axis to the coordinate `to`. */
+typedef struct {
+    double from[AXES];
+    int axis;
+    double to;
+    double time;
+    double cell[AXES]; /* the size of the cells here, for a shape that samples; 0 if unused */
+} Line;
+
+typedef struct {
+    double at;           /* the coordinate along the line's axis */
+    double normal[AXES]; /* of any length but 0, and of either sign */
+} Crossing;
+
+typedef struct {
+    /* On the surface itself either answer will do. */
+    bool (*contains)(const Shape *shape, const double point[AXES], double time);
+
+    /* Writes at most `most` places, in any order, where a line meets the surface, and returns how
+     * many. What lies between two of them is asked of `contains`, so repeated and spurious ones,
+     * and ones beyond the line's ends, do no harm. */
+    int (*cross)(const Shape *shape, const Line *line, Crossing *crossings, int most);
+
+    /* False only if no surface lies in the box. Cells for which it is false cost nothing. NULL for
+     * a shape that cannot tell, which is then sampled in every cell within its bounds. */
+    bool (*near)(const Shape *shape, const Bounds *box);
+
+    /* Optional. Writes at most `most` coordinates along an axis at which the shape's section within
+     * the box changes abruptly, as at a face normal to the axis or at a tip, and returns how many.
+     * Integrals are split there. Ones outside the box do no harm. */
+    int (*breaks)(const Shape *shape, const Bounds *box, int axis, double *at, int most);
+
+    /* Only for a union. Writes at most `most` of its members, among them all that reach into the
+     * box, in a fixed order, and returns how many there are, which may be more. */
+    int (*members)(const Shape *shape, const Bounds *box, const Shape **members, int most);
+} ShapeKind;
+
+struct Shape {
+    const ShapeKind *kind;
+    Bounds bounds;  /* nothing outside them is in the shape */
+    double feature; /* the smallest width of a curved part, for warnings; 0 if none or unknown */
+    bool moves;
+};
+
+/* Each returns NULL if memory ran out. A box is unbounded where its limits are infinite, as they
+ * must be along unused axes. A sphere is a circle in 2D and an interval in 1D. A cylinder has flat
+ * ends; in 2D it is its section by z = 0. */
+const Shape *shape_box(Bounds bounds, Arena *arena);
+const Shape *shape_sphere(const double centre[AXES], double radius, Arena *arena);
+const Shape *shape_cylinder(const double from[AXES], const double to[AXES], double radius,
+                            Arena *arena);
+
+/* Where a formula of the coordinates and time is not 0. It must outlive the shape. */
+const Shape *shape_where(const Formula *condition, Arena *arena);
+
+/* The list is copied. Its members are no unions, and have a `near`. */
+const Shape *shape_union(const Shape *const *members, int count, Arena *arena);
+
+static inline bool bounds_overlap(const Bounds *a, const Bounds *b)
+{
+    for (int axis = 0; axis < AXES; axis++)
+        if (a->low[axis] > b->high[axis] || a->high[axis] < b->low[axis])
+            return false;
+    return true;
+}
+
+static inline bool bounds_hold(const Bounds *bounds, const double point[AXES])
+{
+    for (int axis = 0; axis < AXES; axis++)
+        if (point[axis] < bounds->low[axis] || point[axis] > bounds->high[axis])
+            return false;
+    return true;
+}
+
+static inline Bounds line_bounds(const Line *line)
+{
+    const double *from = line->from;
+    Bounds bounds = {{from[0], from[1], from[2]}, {from[0], from[1], from[2]}};
+    bounds.high[line->axis] = line->to;
+    return bounds;
+}
+
+static inline bool shape_contains(const Shape *shape, const double point[AXES], double time)
+{
+    return bounds_hold(&shape->bounds, point) && shape->kind->contains(shape, point, time);
+}
