@@ -1,5 +1,6 @@
 /* What is solved: flow, heat and scalars. */
 #include "case/sections.h"
+#include "transport/advection.h"
 
 #include <string.h>
 
@@ -7,11 +8,19 @@ enum { MAX_SCALARS = 1000 };
 
 static Convection read_convection(Reader *reader, const Node *section, Convection otherwise)
 {
-    Keys schemes = {
-        .known = WORDS("central", "upwind", "linear_upwind", "quick", "smart", "minmod", "superbee",
-                       "van_leer"),
-        .later = WORDS("z_minmod", "z_superbee", "z_van_leer", "z_root", "cabaret", "bicompact")};
-    return read_keyword(reader, node_find(section, "convection"), schemes, (int)otherwise);
+    Node *node = node_find(section, "convection");
+    const Convection scheme =
+        read_keyword(reader, node, (Keys){.known = convection_names}, (int)otherwise);
+    if (!convection_is_split(scheme))
+        return scheme;
+    const char *name = convection_names[scheme];
+    if (!advection_scheme(scheme))
+        refuse_later(reader, node, name, "use 'van_leer'");
+    else if (section == node_find(reader->root, "flow"))
+        refuse(reader, node, "'%s' carries heat and scalars, not momentum; use 'central'", name);
+    else if (reader->spec->time.steady)
+        refuse(reader, node, "'%s' marches in time, but this run is steady; use 'van_leer'", name);
+    return scheme;
 }
 
 void outline_flow(Reader *reader)

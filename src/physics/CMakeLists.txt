@@ -21,6 +21,7 @@ target_sources(buran_core PRIVATE
   scalar.c
   scalars.c
   scalars_implicit.c
+  scalars_split.c
   scalars_steady.c
   scalars_step.c
   shear_rate.c

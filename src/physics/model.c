@@ -1,5 +1,7 @@
 #include "physics/model_parts.h"
 
+#include "physics/scalars_split.h"
+
 #include <stdlib.h>
 
 enum { STEPS_BETWEEN_CHECKS = 64 };
@@ -147,6 +149,7 @@ bool model_prepare(Model *model, Error *error)
                         ? !model->flow || flow_steady_prepare(&model->steady.flow, error)
                         : transient_prepare(&model->transient, error);
     scalars_settle(&model->scalars, 0);
+    split_start(&model->scalars, 0);
     return prepared;
 }
 
@@ -164,6 +167,7 @@ bool model_resume(Model *model, double time, Error *error)
     for (int n = 0; n < model->scalars.count; n++)
         model->scalars.fields[n].equation.complete = false;
     scalars_settle(&model->scalars, time);
+    split_start(&model->scalars, time);
     return check_data(model, true, error);
 }
 

@@ -3,6 +3,7 @@
 #include "base/say.h"
 #include "grid/vector.h"
 #include "physics/model_parts.h"
+#include "transport/advection.h"
 
 static bool is_array(const Formula *formula)
 {
@@ -36,6 +37,8 @@ static double scalar_bytes(const Case *spec, const TransportedSpec *own)
     const bool carried = spec->flow.kind != FLOW_NONE, linked = is_array(diffusivity);
     const bool nonlinear = carried || formula_uses(diffusivity, VARIABLE_FIELD);
     int fields = 1 + (linked ? n + 1 : 0) + is_array(own->source);
+    if (advection_scheme(own->convection))
+        fields += 1 + advection_scheme(own->convection)->fields[n - 1];
     if (!spec->time.steady && spec->time.scheme == SCHEME_EXPLICIT)
         return 8.0 * (fields + (carried ? 4 : 1));
     fields += (spec->time.steady ? 2 : 6) + (carried ? n + 1 : 0);

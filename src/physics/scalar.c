@@ -115,8 +115,8 @@ static void close_face(const Closing *job, size_t face, const int cell[AXES])
     double given = side->values[GIVEN][face], transfer = side->values[TRANSFER][face];
     if (condition->value)
         edge_set_value(edge, face, diffusivity, given);
-    else if (condition->inflow && equation->carrier &&
-             carrier_inflow(equation->carrier, equation->grid, job->side, cell) > 0)
+    else if (condition->inflow && equation_flow(equation) &&
+             carrier_inflow(equation_flow(equation), equation->grid, job->side, cell) > 0)
         edge_set_value(edge, face, diffusivity, side->values[INFLOW][face]);
     else if (job->provisional)
         edge_set_flux(edge, face, 0, 0, 0);

@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "physics/fault.h"
 #include "physics/initial.h"
+#include "physics/scalars_split.h"
 
 #include <math.h>
 
@@ -55,7 +56,7 @@ bool scalars_create(Scalars *set, Setting *setting, Velocity *velocity, Equation
         state_add_numbers(&setting->state, "trend_span", &set->last_step, 1);
         state_add_numbers(&setting->state, "scalars.unstable_steps", &set->unstable_steps, 1);
     }
-    return team_allocated(setting->team, &setting->arena, error);
+    return team_allocated(setting->team, &setting->arena, error) && split_create(set, error);
 }
 
 bool scalars_start(Scalars *set, Error *error)

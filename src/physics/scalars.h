@@ -7,11 +7,14 @@
 #include "transport/anderson.h"
 #include "transport/rates.h"
 
+typedef struct Split Split;
+
 typedef struct {
     Setting *setting;
     Velocity *velocity; /* or NULL */
     int count;
     Scalar *fields;
+    Split *split; /* NULL unless a field has a split scheme */
 
     Anderson *anderson; /* for the iteration within an implicit step, made when first needed */
     double *scales;     /* one a field, for it */

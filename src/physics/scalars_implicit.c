@@ -130,18 +130,43 @@ static bool iterate(Scalars *set, double time, double rate, Error *error)
     return fail_unconverged(unmet, error);
 }
 
+static bool solve(Scalars *set, double time, double rate, Error *error)
+{
+    Scalar *unmet = NULL;
+    if (!correct_all(set, true, time, rate, &unmet, error))
+        return false;
+    for (int n = 0; n < set->count; n++)
+        if (!scalar_is_linear(&set->fields[n]))
+            return iterate(set, time, rate, error);
+    return true;
+}
+
+/* Alexander's L-stable scheme of second order, for a split step, which has no earlier level. */
+static bool take_two_stages(Scalars *set, Step step, Error *error)
+{
+    const double share = 1 - sqrt(0.5), rate = 1 / (share * step.length);
+    for (int stage = 0; stage < 2; stage++) {
+        const double reach = stage * (1 - share) / share;
+        for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
+            vector_combine(&set->setting->cells.block, scalar->base, 1 - reach, scalar->start,
+                           reach, scalar->equation.values);
+            scalar->largest_load = 0;
+            scalar->report->iterations *= stage;
+        }
+        if (!solve(set, stage == 0 ? step_time(step, share) : step.to, rate, error))
+            return false;
+    }
+    return true;
+}
+
 bool scalars_implicit_step(Scalars *set, Step step, Error *error)
 {
     const TimeSpec *spec = &set->setting->spec->time;
+    if (set->split && spec->scheme != SCHEME_WEIGHTED)
+        return take_two_stages(set, step, error);
     const double rate = spec->scheme == SCHEME_WEIGHTED
                             ? weighted_difference(set, step, spec->weight)
                             : backward_difference(set, step);
     guess(set, step);
-    Scalar *unmet = NULL;
-    if (!correct_all(set, true, step.to, rate, &unmet, error))
-        return false;
-    for (int n = 0; n < set->count; n++)
-        if (!scalar_is_linear(&set->fields[n]))
-            return iterate(set, step.to, rate, error);
-    return true;
+    return solve(set, step.to, rate, error);
 }

@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "physics/fault.h"
 #include "physics/scalars_implicit.h"
+#include "physics/scalars_split.h"
 #include "transport/explicit.h"
 
 #include <omp.h>
@@ -67,6 +68,8 @@ StepWish scalars_wish(Scalars *set, double time)
     if (spec->cfl > 0)
         wish.longest =
             lesser(spec->scheme == SCHEME_AUTO ? INFINITY : wish.longest, spec->cfl * crossing);
+    else
+        wish.longest = lesser(wish.longest, split_preferred_step(set));
     return wish;
 }
 
@@ -243,7 +246,7 @@ static bool take_step(Scalars *set, Step step, ExplicitRates rates, Error *error
     return true;
 }
 
-bool scalars_advance(Scalars *set, Step step, double *accurate_step, Error *error)
+static bool take_watched_step(Scalars *set, Step step, Error *error)
 {
     const TimeSpec *spec = &set->setting->spec->time;
     const bool implicit = spec->scheme != SCHEME_AUTO && step_explicit_share(spec) == 0;
@@ -253,7 +256,14 @@ bool scalars_advance(Scalars *set, Step step, double *accurate_step, Error *erro
     for (Scalar *scalar = set->fields; risky && scalar < set->fields + set->count; scalar++)
         vector_copy(&set->setting->cells.block, scalar->start, scalar->equation.values);
 
-    if (!take_step(set, step, rates, error) || (risky && !watch_stability(set, stable_step, error)))
+    return take_step(set, step, rates, error) &&
+           (!risky || watch_stability(set, stable_step, error));
+}
+
+bool scalars_advance(Scalars *set, Step step, double *accurate_step, Error *error)
+{
+    if (!(set->split ? split_advance(set, step, take_watched_step, error)
+                     : take_watched_step(set, step, error)))
         return false;
     scalars_settle(set, step.to);
     if (!set->fields[0].trend)

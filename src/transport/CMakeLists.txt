@@ -1,4 +1,5 @@
 target_sources(buran_core PRIVATE
+  advection.c
   anderson.c
   balance.c
   carrier.c

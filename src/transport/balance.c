@@ -210,6 +210,13 @@ static double diffusive_face_flux(const Equation *equation, int axis, const int 
 
 double balance_face_flux(const Equation *equation, int axis, const int cell[AXES])
 {
+    Equation whole;
+    if (equation->split_carrier) {
+        whole = *equation;
+        whole.carrier = equation->split_carrier;
+        whole.convection = CONVECTION_VAN_LEER;
+        equation = &whole;
+    }
     double flux = 0, value = 0;
     if (equation->carrier) {
         const FaceRow face = {axis, {cell[0], cell[1], cell[2]}, 1};

@@ -4,6 +4,11 @@
 
 #include <math.h>
 
+const char *const convection_names[] = {
+    "central",    "upwind",   "linear_upwind", "quick",     "smart",
+    "minmod",     "superbee", "van_leer",      "z_minmod",  "z_superbee",
+    "z_van_leer", "z_root",   "cabaret",       "bicompact", NULL};
+
 /* The slope at a cell, from the magnitudes of the slopes upwind and downwind of it. */
 ALWAYS_INLINE double limited_slope(Convection scheme, double up, double down)
 {
@@ -109,7 +114,7 @@ ALWAYS_INLINE void scheme_row(Convection scheme, int along, Stencil s, double *v
     case CONVECTION_SUPERBEE:
         upwinded_row(CONVECTION_SUPERBEE, along, s, values);
         break;
-    case CONVECTION_VAN_LEER:
+    default:
         upwinded_row(CONVECTION_VAN_LEER, along, s, values);
         break;
     }

@@ -12,7 +12,23 @@ typedef enum {
     CONVECTION_MINMOD,
     CONVECTION_SUPERBEE,
     CONVECTION_VAN_LEER,
+    CONVECTION_Z_MINMOD,
+    CONVECTION_Z_SUPERBEE,
+    CONVECTION_Z_VAN_LEER,
+    CONVECTION_Z_ROOT,
+    CONVECTION_CABARET,
+    CONVECTION_BICOMPACT,
+    CONVECTION_COUNT,
 } Convection;
+
+/* As a case spells them; ends with NULL. */
+extern const char *const convection_names[];
+
+/* Whether the scheme takes steps of its own (advection.h), and has no face values here. */
+static inline bool convection_is_split(Convection scheme)
+{
+    return scheme >= CONVECTION_Z_MINMOD;
+}
 
 /* The lower faces along `axis` of `n` cells in a row. */
 typedef struct {

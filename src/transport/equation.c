@@ -5,6 +5,10 @@
 void equation_create(Equation *equation, Arena *arena)
 {
     const Block *block = &equation->grid->block;
+    if (convection_is_split(equation->convection)) {
+        equation->split_carrier = equation->carrier;
+        equation->carrier = NULL;
+    }
     bool wide = equation->carrier && equation->convection != CONVECTION_CENTRAL &&
                 equation->convection != CONVECTION_UPWIND;
     equation->values = block_field(block, arena);

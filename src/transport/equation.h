@@ -22,7 +22,8 @@ typedef struct {
     double diffusivity;
     double *link[AXES]; /* replace diffusivity*area/gap; zero on boundaries */
 
-    const Carrier *carrier; /* or NULL */
+    const Carrier *carrier;       /* or NULL */
+    const Carrier *split_carrier; /* takes its place where convection is not among the terms */
     Convection convection;
     bool advective; /* leave out f div(u), which is only an unconverged flow's error */
 
@@ -34,6 +35,12 @@ typedef struct {
     Halo *stencil_halo, *full_halo;
     bool complete; /* every ghost is up to date; whoever changes values or edges clears it */
 } Equation;
+
+/* The flow that carries the field, by whatever scheme; or NULL. */
+static inline const Carrier *equation_flow(const Equation *equation)
+{
+    return equation->carrier ? equation->carrier : equation->split_carrier;
+}
 
 /* Set the grid, carrier and convection first. Memory failure shows in the arena. */
 void equation_create(Equation *equation, Arena *arena);

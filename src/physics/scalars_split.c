@@ -1,0 +1,199 @@
+#include "physics/scalars_split.h"
+
+#include "base/numbers.h"
+#include "grid/vector.h"
+#include "transport/advection.h"
+
+#include <omp.h>
+
+/* Rounding must not cut in two a step that lies on the limit. */
+static const double COURANT_SLACK = 1e-9;
+static const double MOST_PARTS = 1e6;
+
+typedef struct {
+    const AdvectionScheme *scheme; /* NULL for a field that has an ordinary one */
+    void *state;
+    Advected advected;
+    double *outset; /* stands in for the field's `start` during a half step */
+} Part;
+
+struct Split {
+    bool has_other_terms;
+    Part parts[]; /* one a field */
+};
+
+static void settle(void *set, double time)
+{
+    scalars_settle(set, time);
+}
+
+static bool is_zero(const Formula *formula)
+{
+    return !formula || (formula_is_constant(formula) && formula->value == 0);
+}
+
+static bool has_other_terms(const Scalar *scalar)
+{
+    const Case *spec = scalar->setting->spec;
+    const TransportedSpec *own = scalar->spec;
+    bool any = !scalar->equation.split_carrier || own->is_heat || !is_zero(own->diffusivity) ||
+               !is_zero(own->source);
+    for (int b = 0; b < spec->boundary_count; b++) {
+        const ScalarCondition *condition = &spec->boundaries[b].transported[scalar->number];
+        any |= !is_zero(condition->flux) || !is_zero(condition->transfer);
+    }
+    return any;
+}
+
+static bool check_possible(const Scalar *scalar, Error *error)
+{
+    const RegionPlan *plan = &scalar->setting->spec->regions;
+    const char *scheme = convection_names[scalar->spec->convection];
+    for (const Region *region = plan->regions; region < plan->regions + plan->region_count;
+         region++) {
+        if (region->material == HOLE)
+            return fail_at(error, scalar->spec->origin,
+                           "'%s' cannot carry a field round the hole '%s'; use 'van_leer'", scheme,
+                           region->name);
+        if (scalar->spec->is_heat && region->material != NAMES_ONLY)
+            return fail_at(error, scalar->spec->origin,
+                           "'%s' cannot carry heat through several materials; use 'van_leer'",
+                           scheme);
+    }
+    return !scalar->equation.capacity_at ||
+           fail_at(error, scalar->spec->origin,
+                   "'%s' cannot carry heat where the capacity varies; use 'van_leer'", scheme);
+}
+
+static bool create_part(Scalars *set, Scalar *scalar, Part *part, Error *error)
+{
+    Setting *setting = set->setting;
+    Equation *equation = &scalar->equation;
+    if (set->split->has_other_terms)
+        part->outset = block_field(&setting->cells.block, &setting->arena);
+    if (!equation->split_carrier)
+        return true;
+    part->scheme = advection_scheme(equation->convection);
+    part->advected = (Advected){.equation = equation,
+                                .carrier = equation->split_carrier,
+                                .prefix = arena_format(&setting->arena, "%s.%s.",
+                                                       convection_names[equation->convection],
+                                                       scalar->spec->name),
+                                .origin = scalar->spec->origin,
+                                .move_to = settle,
+                                .owner = set};
+    if (!team_allocated(setting->team, &setting->arena, error) || !check_possible(scalar, error))
+        return false;
+    part->state = part->scheme->create(&part->advected, &setting->state, &setting->arena, error);
+    return team_allocated(setting->team, &setting->arena, error);
+}
+
+bool split_create(Scalars *set, Error *error)
+{
+    Setting *setting = set->setting;
+    bool needed = false, other_terms = false;
+    for (const Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
+        needed |= scalar->equation.split_carrier != NULL;
+        other_terms |= has_other_terms(scalar);
+    }
+    if (!needed)
+        return true;
+    set->split =
+        arena_allocate(&setting->arena, 1, sizeof(Split) + (size_t)set->count * sizeof(Part));
+    if (!team_allocated(setting->team, &setting->arena, error))
+        return false;
+    set->split->has_other_terms = other_terms;
+    for (int n = 0; n < set->count; n++)
+        if (!create_part(set, &set->fields[n], &set->split->parts[n], error))
+            return false;
+    return true;
+}
+
+void split_start(Scalars *set, double time)
+{
+    for (int n = 0; set->split && n < set->count; n++) {
+        const Part *part = &set->split->parts[n];
+        if (part->scheme && part->scheme->start &&
+            !state_restored(&set->setting->state, part->advected.prefix))
+            part->scheme->start(part->state, time);
+    }
+}
+
+double split_preferred_step(const Scalars *set)
+{
+    double step = INFINITY;
+    for (int n = 0; set->split && n < set->count; n++) {
+        const Part *part = &set->split->parts[n];
+        if (part->scheme)
+            step = lesser(step, part->scheme->preferred_courant /
+                                    carrier_courant_rate(part->advected.carrier));
+    }
+    return step;
+}
+
+/* The whole step's `start` must outlast the halves, for the trend. */
+static void swap_starts(Scalars *set)
+{
+    for (int n = 0; n < set->count; n++) {
+        double *start = set->fields[n].start;
+        set->fields[n].start = set->split->parts[n].outset;
+        set->split->parts[n].outset = start;
+    }
+}
+
+static bool take_half(Scalars *set, Step half, OtherTerms *other_terms, Error *error)
+{
+    if (!set->split->has_other_terms)
+        return true;
+    const Block *block = &set->setting->cells.block;
+    swap_starts(set);
+    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
+        vector_copy(block, scalar->start, scalar->equation.values);
+    const bool taken = other_terms(set, half, error);
+    swap_starts(set);
+    for (int n = 0; taken && n < set->count; n++) {
+        const Part *part = &set->split->parts[n];
+        if (!part->scheme || !part->scheme->absorb)
+            continue;
+        scalars_settle(set, half.to);
+        vector_combine(block, part->outset, 1, set->fields[n].equation.values, -1, part->outset);
+        part->scheme->absorb(part->state, part->outset, half.to);
+    }
+    return taken;
+}
+
+static int stable_parts(Scalars *set, const Part *part, Step step)
+{
+    if (isinf(part->scheme->stable_courant))
+        return 1;
+    double rate = 0;
+    for (int half = set->rates_change ? 2 : 0; half >= 0; half--) {
+        scalars_settle(set, step_time(step, 0.5 * half));
+        rate = greater(rate, carrier_courant_rate(part->advected.carrier));
+    }
+    const double parts = ceil(step.length * rate / part->scheme->stable_courant - COURANT_SLACK);
+    return parts > 1 ? (int)lesser(parts, MOST_PARTS) : 1;
+}
+
+static void advect(Scalars *set, int n, Step step)
+{
+    const Part *part = &set->split->parts[n];
+    const double started = omp_get_wtime();
+    const int count = stable_parts(set, part, step);
+    for (int m = 0; m < count; m++)
+        part->scheme->advance(part->state, step_time(step, (double)m / count), step.length / count,
+                              step_time(step, (double)(m + 1) / count));
+    set->fields[n].equation.complete = false;
+    set->fields[n].report->seconds += omp_get_wtime() - started;
+}
+
+bool split_advance(Scalars *set, Step step, OtherTerms *other_terms, Error *error)
+{
+    const double middle = step_time(step, 0.5), half = step.length / 2;
+    if (!take_half(set, (Step){step.from, half, middle}, other_terms, error))
+        return false;
+    for (int n = 0; n < set->count; n++)
+        if (set->split->parts[n].scheme)
+            advect(set, n, step);
+    return take_half(set, (Step){middle, half, step.to}, other_terms, error);
+}
