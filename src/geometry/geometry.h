@@ -3,6 +3,7 @@
 #pragma once
 
 #include "geometry/region.h"
+#include "grid/grid.h"
 #include "grid/sweep.h"
 
 /* The piece of one hole's surface that lies in a cell. A surface that coincides with a face belongs

@@ -19,7 +19,7 @@ void probe_create(Probe *probe, const Lattice *lattice, int derivative, Arena *a
 /* Local indices from `first` to `last`, both included. */
 typedef struct {
     int64_t first, last;
-} Span;
+} NodeSpan;
 
 /* A position between points `lower` and `lower + 1`, with the weight of the latter. */
 typedef struct {
@@ -28,7 +28,7 @@ typedef struct {
 } Bracket;
 
 /* Searches outwards from `near`, and extrapolates beyond the ends of the span. */
-static Bracket bracket(const double *points, Span span, int near, double position)
+static Bracket bracket(const double *points, NodeSpan span, int near, double position)
 {
     if (span.first == span.last)
         return (Bracket){(int)span.first, 0};
@@ -43,11 +43,11 @@ static Bracket bracket(const double *points, Span span, int near, double positio
 }
 
 /* The nodes that hold values. Where the end nodes lie on the boundary, their ghosts do not. */
-static Span node_span(const Grid *grid, int a)
+static NodeSpan node_span(const Grid *grid, int a)
 {
     int64_t first = -grid->block.first[a];
     int ghosts = grid->block.periodic[a] ? GHOSTS : grid->axis[a].inverse_gap[first] > 0;
-    return (Span){first - ghosts, first + grid->block.cells[a] - 1 + ghosts};
+    return (NodeSpan){first - ghosts, first + grid->block.cells[a] - 1 + ghosts};
 }
 
 static void add_weight(Probe *probe, int a, int point, int node, double weight)
@@ -70,10 +70,11 @@ static void add_difference(Probe *probe, int a, int point, int face, double shar
 static void weigh_point(Probe *probe, int a, int point)
 {
     const Axis *along = &probe->view.grid->axis[a];
-    Span nodes = node_span(probe->view.grid, a);
+    NodeSpan nodes = node_span(probe->view.grid, a);
     double position = lattice_position(probe->lattice, a, point);
     if (a == probe->derivative) {
-        Bracket faces = bracket(along->face, (Span){nodes.first + 1, nodes.last}, point, position);
+        Bracket faces =
+            bracket(along->face, (NodeSpan){nodes.first + 1, nodes.last}, point, position);
         add_difference(probe, a, point, faces.lower, 1 - faces.share);
         add_difference(probe, a, point, faces.lower + 1, faces.share);
     } else {
