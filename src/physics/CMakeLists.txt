@@ -1,4 +1,5 @@
 target_sources(buran_core PRIVATE
+  capacity.c
   diffusivity.c
   fault.c
   flow.c

@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "case/case.h"
 #include "physics/noise.h"
+#include "physics/presence.h"
 #include "physics/shear_rate.h"
 #include "physics/stream_function.h"
 
@@ -30,6 +31,8 @@ struct Sampler {
     bool uniform; /* then the result is `value` everywhere */
     bool varies_along_rows;
     double value;
+    bool weighed; /* by the presence of `material` */
+    int material;
 };
 
 static void create_field_input(Sampler *sampler, Input *input, Arena *arena)
@@ -74,6 +77,14 @@ Sampler *sampler_create(const Formula *formula, const Lattice *lattice, Fields *
     for (int v = 0; sampler->inputs && v < sampler->input_count; v++)
         create_input(sampler, &sampler->inputs[v], formula->variables[v], arena);
     return arena->exhausted ? NULL : sampler;
+}
+
+void sampler_weigh(Sampler *sampler, int material)
+{
+    if (!sampler)
+        return;
+    sampler->weighed = !presence_is_plain(sampler->fields->geometry);
+    sampler->material = material;
 }
 
 static void attach_fields(Sampler *sampler)
@@ -188,8 +199,8 @@ static void shift_field(const Sampler *sampler, int field, double shift, int cou
     }
 }
 
-void sampler_row_shifted(const Sampler *sampler, const Row *row, int field, double shift,
-                         double *values)
+static void evaluate(const Sampler *sampler, const Row *row, int field, double shift,
+                     double *values)
 {
     if (sampler->uniform) {
         repeated(sampler->value, row->n, values);
@@ -203,6 +214,16 @@ void sampler_row_shifted(const Sampler *sampler, const Row *row, int field, doub
     formula_evaluate(sampler->formula, distinct.n, arguments.rows, values);
     if (!sampler->varies_along_rows)
         repeated(values[0], row->n, values);
+}
+
+void sampler_row_shifted(const Sampler *sampler, const Row *row, int field, double shift,
+                         double *values)
+{
+    evaluate(sampler, row, field, shift, values);
+    for (int i = 0; sampler->weighed && i < row->n; i++) {
+        const double share = presence(sampler->fields->geometry, sampler->material, row->at + i);
+        values[i] = share > 0 ? share * values[i] : 0;
+    }
 }
 
 void sampler_row(const Sampler *sampler, const Row *row, double *values)

@@ -12,6 +12,10 @@ typedef struct Sampler Sampler;
 Sampler *sampler_create(const Formula *formula, const Lattice *lattice, Fields *fields,
                         Arena *arena);
 
+/* Weighs a sampler at the cells by a material's presence. Where that is absent the value is zero,
+ * whether or not the formula is defined. The sampler may be NULL. */
+void sampler_weigh(Sampler *sampler, int material);
+
 /* Collective if the formula uses a field. Takes the present fields, and `time` for t. */
 void sampler_refresh(Sampler *sampler, double time);
 

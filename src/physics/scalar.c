@@ -1,7 +1,6 @@
 #include "physics/scalar.h"
 
 #include "physics/fault.h"
-#include "physics/initial.h"
 
 /* GIVEN is the value or the flux. */
 enum { GIVEN, TRANSFER, AMBIENT, INFLOW };
@@ -38,38 +37,17 @@ static bool create_boundaries(Scalar *scalar, Error *error)
     return true;
 }
 
-static void multiply_row(const void *context, const Row *row)
-{
-    double *const *fields = context;
-    for (int i = 0; i < row->n; i++)
-        fields[0][row->at + i] *= fields[1][row->at + i];
-}
-
-static bool fill_positive(Setting *setting, const Formula *formula, double *values, Error *error)
-{
-    if (!initial_fill(setting, formula, &setting->cells, values, error))
-        return false;
-    double least = vector_range(&setting->cells.block, values).least;
-    return least > 0 || fail_at(error, formula->origin, "`%s` falls to %.3g; keep it above zero",
-                                formula->text, least);
-}
-
-static bool set_capacity(Scalar *scalar, const MaterialSpec *material, Error *error)
+static bool set_capacity(Scalar *scalar, Error *error)
 {
     Setting *setting = scalar->setting;
-    Equation *equation = &scalar->equation;
-    if (formula_is_constant(material->density) && formula_is_constant(material->heat_capacity)) {
-        equation->capacity = material->density->value * material->heat_capacity->value;
-        return true;
-    }
-    equation->capacity_at = block_field(&setting->cells.block, &setting->arena);
-    double *factors[] = {equation->capacity_at, setting->work.residual};
-    if (!team_allocated(setting->team, &setting->arena, error) ||
-        !fill_positive(setting, material->density, factors[0], error) ||
-        !fill_positive(setting, material->heat_capacity, factors[1], error))
+    capacity_create(&scalar->capacity, setting, &scalar->equation);
+    if (!team_allocated(setting->team, &setting->arena, error))
         return false;
-    sweep(&setting->cells.block, multiply_row, factors);
-    return true;
+    if (scalar->equation.capacity_at && equation_flow(&scalar->equation))
+        return fail_at(error, scalar->spec->origin,
+                       "heat in a flow of several materials is not available in this version");
+    capacity_update(&scalar->capacity, 0);
+    return capacity_check(&scalar->capacity, 0, error);
 }
 
 bool scalar_create(Scalar *scalar, Setting *setting, int number, const Carrier *carrier,
@@ -88,11 +66,14 @@ bool scalar_create(Scalar *scalar, Setting *setting, int number, const Carrier *
     equation_create(equation, &setting->arena);
     diffusivity_create(&scalar->diffusivity, setting, equation,
                        material ? material->conductivity : own->diffusivity);
-    source_create(&scalar->source, setting, equation, FIELD_TRANSPORTED + number, own->source,
-                  material ? material->heat_source : NULL);
+    if (own->is_heat)
+        source_create_heat(&scalar->source, setting, equation, own->source);
+    else
+        source_create(&scalar->source, setting, equation, FIELD_TRANSPORTED + number, own->source,
+                      NULL);
     state_add_field(&setting->state, own->name, STATE_SOLUTION, equation->grid, &equation->values);
     return team_allocated(setting->team, &setting->arena, error) &&
-           (!material || set_capacity(scalar, material, error)) && create_boundaries(scalar, error);
+           (!material || set_capacity(scalar, error)) && create_boundaries(scalar, error);
 }
 
 typedef struct {
@@ -154,6 +135,8 @@ void scalar_sample_boundaries(Scalar *scalar, double time)
 
 void scalar_update_diffusivity(Scalar *scalar, double time)
 {
+    if (scalar->setting->geometry->moves)
+        capacity_update(&scalar->capacity, time);
     if (scalar->diffusivity.changes)
         diffusivity_update(&scalar->diffusivity, time);
 }
@@ -169,6 +152,7 @@ bool scalar_coefficients_change(const Scalar *scalar)
 {
     bool change =
         scalar->equation.carrier || scalar->diffusivity.changes || scalar->source.uses_own;
+    change |= scalar->setting->geometry->moves;
     for (int s = 0; s < SIDES; s++)
         change |= scalar->equation.edges[s].varies;
     return change;
@@ -195,6 +179,8 @@ bool scalar_check_data(Scalar *scalar, double time, bool with_fields, Error *err
     for (int s = 0; s < SIDES; s++)
         if (!patches_check(&scalar->sides[s], TRANSFER, error))
             return false;
+    if (scalar->setting->geometry->moves && !capacity_check(&scalar->capacity, time, error))
+        return false;
     return source_check(&scalar->source, time, with_fields, error) &&
            ((scalar->diffusivity.uses_fields && !with_fields) ||
             diffusivity_check(&scalar->diffusivity, time, error));

@@ -1,6 +1,7 @@
 /* One transported field, heat or a scalar: its equation, with coefficients from the case. */
 #pragma once
 
+#include "physics/capacity.h"
 #include "physics/diffusivity.h"
 #include "physics/patches.h"
 #include "physics/report.h"
@@ -11,6 +12,7 @@ typedef struct {
     Setting *setting;
     int number; /* in the case */
     Equation equation;
+    Capacity capacity; /* of heat */
     Diffusivity diffusivity;
     Source source;
     Patches sides[SIDES];

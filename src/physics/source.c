@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "grid/vector.h"
+#include "physics/presence.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -59,32 +60,78 @@ static void note_variables(Source *source, const Formula *formula)
     }
 }
 
-void source_create(Source *source, Setting *setting, Equation *equation, int field,
-                   const Formula *first, const Formula *second)
+static Sampler *add_sampler(Source *source, Setting *setting, const Formula *formula)
 {
-    *source = (Source){.equation = equation, .fields = &setting->fields, .field = field};
-    const Lattice nodes = lattice_of_nodes(equation->grid);
-    for (int part = 0; part < SOURCE_PARTS; part++) {
-        const Formula *formula = part == 0 ? first : second;
-        double constant = 0, slope = 0;
-        if (!formula || formula_is_constant(formula)) {
-            source->constant += constant_or(formula, 0);
-        } else if (is_straight(formula, field, &constant, &slope)) {
-            source->constant += constant;
-            equation->source_slope += slope;
-        } else if (!varies_in_space(formula)) {
-            source->of_time[part] = formula;
-        } else {
-            note_variables(source, formula);
-            source->formulas[source->count] = formula;
-            source->samplers[source->count++] =
-                sampler_create(formula, &nodes, &setting->fields, &setting->arena);
-        }
+    const Lattice nodes = lattice_of_nodes(source->equation->grid);
+    if (setting->arena.exhausted)
+        return NULL;
+    note_variables(source, formula);
+    source->formulas[source->count] = formula;
+    source->samplers[source->count] =
+        sampler_create(formula, &nodes, &setting->fields, &setting->arena);
+    return source->samplers[source->count++];
+}
+
+static void add_part(Source *source, Setting *setting, int part, const Formula *formula)
+{
+    double constant = 0, slope = 0;
+    if (!formula || formula_is_constant(formula)) {
+        source->constant += constant_or(formula, 0);
+    } else if (is_straight(formula, source->field, &constant, &slope)) {
+        source->constant += constant;
+        source->equation->source_slope += slope;
+    } else if (!varies_in_space(formula)) {
+        source->of_time[part] = formula;
+    } else {
+        add_sampler(source, setting, formula);
     }
+}
+
+static void begin_source(Source *source, Setting *setting, Equation *equation, int field)
+{
+    const size_t most = SOURCE_PARTS + (size_t)setting->spec->material_count;
+    *source = (Source){.equation = equation,
+                       .fields = &setting->fields,
+                       .field = field,
+                       .formulas = arena_allocate(&setting->arena, most, sizeof(Formula *)),
+                       .samplers = arena_allocate(&setting->arena, most, sizeof(Sampler *))};
+}
+
+static void finish_source(Source *source, Setting *setting)
+{
+    Equation *equation = source->equation;
     if (source->count > 0)
         equation->source_at = block_field(&equation->grid->block, &setting->arena);
     if (source->uses_own)
         equation->decay_at = block_field(&equation->grid->block, &setting->arena);
+}
+
+void source_create(Source *source, Setting *setting, Equation *equation, int field,
+                   const Formula *first, const Formula *second)
+{
+    begin_source(source, setting, equation, field);
+    add_part(source, setting, 0, first);
+    add_part(source, setting, 1, second);
+    finish_source(source, setting);
+}
+
+void source_create_heat(Source *source, Setting *setting, Equation *equation,
+                        const Formula *formula)
+{
+    begin_source(source, setting, equation, FIELD_TRANSPORTED);
+    add_part(source, setting, 0, formula);
+    for (int m = 0; m < setting->spec->material_count; m++) {
+        const Formula *own = setting->spec->materials[m].heat_source;
+        if (!own || (formula_is_constant(own) && own->value == 0))
+            continue;
+        const bool fills = m == 0 && !setting->geometry->fraction;
+        if (fills && (!setting->geometry->open || !varies_in_space(own)))
+            add_part(source, setting, 1, own);
+        else
+            sampler_weigh(add_sampler(source, setting, own), m);
+    }
+    source->uses_time |= source->count > 0 && setting->geometry->moves;
+    finish_source(source, setting);
 }
 
 typedef struct {
@@ -125,8 +172,8 @@ void source_update(Source *source, double time)
     source->equation->source = source->constant;
     for (int part = 0; part < SOURCE_PARTS; part++)
         source->equation->source += value_at_time(source->of_time[part], time);
-    bool stale =
-        !source->filled || source->uses_fields || (source->uses_time && time != source->time);
+    bool stale = !source->filled || source->uses_fields || source->fields->geometry->moves ||
+                 (source->uses_time && time != source->time);
     if (source->count == 0 || !stale)
         return;
     for (int part = 0; part < source->count; part++)

@@ -13,8 +13,8 @@ typedef struct {
 
     double constant;
     const Formula *of_time[SOURCE_PARTS]; /* uniform in space */
-    const Formula *formulas[SOURCE_PARTS];
-    Sampler *samplers[SOURCE_PARTS];
+    const Formula **formulas;
+    Sampler **samplers;
     int count; /* of samplers */
 
     bool uses_time, uses_fields, uses_own, uses_others;
@@ -25,6 +25,10 @@ typedef struct {
 /* The source is the sum of the formulas that are not NULL. Memory failure shows in the arena. */
 void source_create(Source *source, Setting *setting, Equation *equation, int field,
                    const Formula *first, const Formula *second);
+
+/* The same for heat: the formula, and each material's own source where that is present. */
+void source_create_heat(Source *source, Setting *setting, Equation *equation,
+                        const Formula *formula);
 
 /* The rest are collective. */
 

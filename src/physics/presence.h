@@ -1,0 +1,19 @@
+/* How much of a cell a material takes. */
+#pragma once
+
+#include "geometry/geometry.h"
+
+/* Its share of the open volume of the cell at index `at`; 0 in a closed cell. */
+static inline double presence(const Geometry *geometry, int material, ptrdiff_t at)
+{
+    const double open = geometry->open ? geometry->open[at] : 1;
+    if (!(open > 0))
+        return 0;
+    return geometry->fraction ? geometry->fraction[material][at] / open : material == 0;
+}
+
+/* Whether the first material fills every cell. */
+static inline bool presence_is_plain(const Geometry *geometry)
+{
+    return !geometry->open && !geometry->fraction;
+}
