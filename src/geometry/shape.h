@@ -18,7 +18,10 @@ typedef struct {
     int axis;
     double to;
     double time;
-    double cell[AXES]; /* the size of the cells here, for a shape that samples; 0 if unused */
+    double cell[AXES];   /* the size of the cells here, for a shape that samples; 0 if unused */
+    const double *hints; /* ascending coordinates at which such a shape should look as well */
+    int hint_count;
+    bool bare; /* no normals are wanted */
 } Line;
 
 typedef struct {
@@ -54,6 +57,8 @@ struct Shape {
     Bounds bounds;  /* nothing outside them is in the shape */
     double feature; /* the smallest width of a curved part, for warnings; 0 if none or unknown */
     bool moves;
+    bool uniform[AXES];       /* known not to vary along an axis */
+    const Formula *condition; /* of a `where` */
 };
 
 /* Each returns NULL if memory ran out. A box is unbounded where its limits are infinite, as they
@@ -66,6 +71,10 @@ const Shape *shape_cylinder(const double from[AXES], const double to[AXES], doub
 
 /* Where a formula of the coordinates and time is not 0. It must outlive the shape. */
 const Shape *shape_where(const Formula *condition, Arena *arena);
+
+/* Why a `where` is neither true nor false at a point, or NULL. The result may be `text`. */
+const char *shape_where_fault(const Shape *shape, const double point[AXES], double time, char *text,
+                              size_t size);
 
 /* The list is copied. Its members are no unions, and have a `near`. */
 const Shape *shape_union(const Shape *const *members, int count, Arena *arena);
@@ -84,6 +93,11 @@ static inline bool bounds_hold(const Bounds *bounds, const double point[AXES])
         if (point[axis] < bounds->low[axis] || point[axis] > bounds->high[axis])
             return false;
     return true;
+}
+
+static inline double inner_product(const double a[AXES], const double b[AXES])
+{
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
 static inline Bounds line_bounds(const Line *line)

@@ -1,0 +1,155 @@
+/* A condition says only yes or no, so its surface is found by sampling and bisection. */
+#include "base/numbers.h"
+#include "geometry/shape.h"
+
+#include <float.h>
+#include <math.h>
+
+enum { SAMPLES_PER_CELL = 8 };
+
+/* A normal comes from crossings this share of a cell to the side. */
+static const double SIDESTEP = 1e-4;
+
+static double evaluate(const Formula *formula, const double point[AXES], double time,
+                       double values[FORMULA_MAX_VARIABLES])
+{
+    const double *inputs[FORMULA_MAX_VARIABLES];
+    inputs[0] = values;
+    for (int v = 0; v < formula->variable_count; v++) {
+        const Variable *variable = &formula->variables[v];
+        values[v] = variable->kind == VARIABLE_COORDINATE ? point[variable->index] : time;
+        inputs[v] = &values[v];
+    }
+    double result;
+    formula_evaluate(formula, 1, inputs, &result);
+    return result;
+}
+
+static bool where_contains(const Shape *shape, const double point[AXES], double time)
+{
+    double values[FORMULA_MAX_VARIABLES];
+    return fabs(evaluate(shape->condition, point, time, values)) > 0;
+}
+
+const char *shape_where_fault(const Shape *shape, const double point[AXES], double time, char *text,
+                              size_t size)
+{
+    double values[FORMULA_MAX_VARIABLES];
+    if (!isnan(evaluate(shape->condition, point, time, values)))
+        return NULL;
+    const char *fault = formula_fault(shape->condition, values, text, size);
+    return fault ? fault : "it is not a number; look for a root or logarithm of a negative number";
+}
+
+static bool holds_at(const Shape *shape, const Line *line, double at)
+{
+    double point[AXES] = {line->from[0], line->from[1], line->from[2]};
+    point[line->axis] = at;
+    return where_contains(shape, point, line->time);
+}
+
+/* The condition is `below` at `low`, and not at `high`. */
+static double bisect(const Shape *shape, const Line *line, double low, double high, bool below,
+                     double precision)
+{
+    for (;;) {
+        const double middle = (low + high) / 2;
+        if (high - low <= precision || middle <= low || middle >= high)
+            return middle;
+        if (holds_at(shape, line, middle) == below)
+            low = middle;
+        else
+            high = middle;
+    }
+}
+
+/* How far the crossing moves for a step along another axis, or NAN if it is lost. */
+static double slope_beside(const Shape *shape, const Line *line, double at, bool below, int axis,
+                           double step)
+{
+    static const double slopes[] = {1e-5, 2, 32, 1024};
+    Line beside = *line;
+    beside.from[axis] += step;
+    for (size_t n = 0; n < sizeof slopes / sizeof *slopes; n++) {
+        const double reach = slopes[n] * fabs(step);
+        if (holds_at(shape, &beside, at - reach) != below ||
+            holds_at(shape, &beside, at + reach) == below)
+            continue;
+        if (n == 0)
+            return 0;
+        return (bisect(shape, &beside, at - reach, at + reach, below, 2e-4 * reach) - at) / step;
+    }
+    return NAN;
+}
+
+/* Next to an edge of the shape, one side still has the surface, and the gentler slope. */
+static double slope_along(const Shape *shape, const Line *line, double at, bool below, int axis)
+{
+    if (shape->uniform[axis] || !(line->cell[axis] > 0))
+        return 0;
+    const double step = SIDESTEP * line->cell[axis];
+    const double ahead = slope_beside(shape, line, at, below, axis, step);
+    if (fabs(ahead) <= 32)
+        return ahead;
+    const double behind = slope_beside(shape, line, at, below, axis, -step);
+    if (isnan(ahead))
+        return isnan(behind) ? 0 : behind;
+    return fabs(behind) < fabs(ahead) ? behind : ahead;
+}
+
+static Crossing crossing_between(const Shape *shape, const Line *line, double low, double high,
+                                 bool below)
+{
+    const double precision = DBL_EPSILON * (high - low);
+    Crossing crossing = {.at = bisect(shape, line, low, high, below, precision)};
+    crossing.normal[line->axis] = 1;
+    for (int a = 0; a < AXES && !line->bare; a++)
+        if (a != line->axis)
+            crossing.normal[a] = -slope_along(shape, line, crossing.at, below, a);
+    return crossing;
+}
+
+static int where_cross(const Shape *shape, const Line *line, Crossing *crossings, int most)
+{
+    const int axis = line->axis;
+    if (shape->uniform[axis])
+        return 0;
+    const double from = line->from[axis], length = line->to - from;
+    const double cells = line->cell[axis] > 0 ? length / line->cell[axis] : 1;
+    const int samples = (int)lesser(SAMPLES_PER_CELL * cells + 1.5, 1e7);
+    double last = from;
+    bool inside = holds_at(shape, line, from);
+    int count = 0;
+    for (int n = 1, hint = 0; n <= samples && count < most;) {
+        while (hint < line->hint_count && line->hints[hint] <= last)
+            hint++;
+        double next = n == samples ? line->to : from + length * n / samples;
+        if (hint < line->hint_count && line->hints[hint] < next)
+            next = line->hints[hint];
+        else
+            n++;
+        if (holds_at(shape, line, next) != inside) {
+            crossings[count++] = crossing_between(shape, line, last, next, inside);
+            inside = !inside;
+        }
+        last = next;
+    }
+    return count;
+}
+
+const Shape *shape_where(const Formula *condition, Arena *arena)
+{
+    static const ShapeKind kind = {.contains = where_contains, .cross = where_cross};
+    Shape *shape = arena_allocate(arena, 1, sizeof *shape);
+    if (!shape)
+        return NULL;
+    *shape = (Shape){.kind = &kind,
+                     .bounds = {{-INFINITY, -INFINITY, -INFINITY}, {INFINITY, INFINITY, INFINITY}},
+                     .moves = formula_uses(condition, VARIABLE_TIME),
+                     .uniform = {true, true, true},
+                     .condition = condition};
+    for (int v = 0; v < condition->variable_count; v++)
+        if (condition->variables[v].kind == VARIABLE_COORDINATE)
+            shape->uniform[condition->variables[v].index] = false;
+    return shape;
+}
