@@ -4,6 +4,7 @@ target_sources(buran_core PRIVATE
   numbers.c
   override.c
   read_boundaries.c
+  read_contacts.c
   read_definitions.c
   read_equations.c
   read_grid.c

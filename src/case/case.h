@@ -23,10 +23,16 @@ typedef struct {
     const char *name;
     Origin origin;
     const Formula *density, *heat_capacity; /* default 1; of x y z, and constant in any flow */
-    const Formula *conductivity;            /* of x y z t and fields */
+    const Formula *conductivity[AXES];      /* of x y z t and fields; the same one if isotropic */
     const Formula *heat_source;             /* of x y z t and fields */
     const Formula *viscosity, *expansion;   /* constant */
 } MaterialSpec;
+
+typedef struct {
+    const char *name;
+    int between[2]; /* materials */
+    double resistance;
+} ContactSpec;
 
 typedef enum { FLOW_NONE, FLOW_PRESCRIBED, FLOW_STREAM_FUNCTION, FLOW_SOLVED } FlowKind;
 
@@ -47,6 +53,7 @@ typedef struct {
     const char *name;
     Origin origin;
     bool is_heat;
+    double absolute_zero;       /* of heat, in its unit if it has one */
     const Formula *initial;     /* of x y z and noise */
     const Formula *diffusivity; /* of x y z t and fields; NULL for heat */
     const Formula *source;      /* of x y z t and fields */
@@ -57,7 +64,8 @@ typedef struct {
 typedef struct {
     bool stated;
     const Formula *value;                     /* alone, or */
-    const Formula *flux, *transfer, *ambient; /* any of these, the last two together */
+    const Formula *flux, *transfer, *ambient; /* any of these; a transfer needs the ambient */
+    const Formula *emissivity;                /* and so does this, which is for heat */
     const Formula *inflow;                    /* and the value where flow enters */
 } ScalarCondition;
 
@@ -190,6 +198,8 @@ typedef struct {
     Origin grid_origin;
     int material_count;
     const MaterialSpec *materials;
+    int contact_count;
+    const ContactSpec *contacts;
     RegionPlan regions;
     FlowSpec flow;
     int transported_count;

@@ -6,7 +6,30 @@
 
 Words boundary_keys = {MOTION_KEYS, "side", "where", NULL};
 
-static void read_scalar_condition(Reader *reader, Node *node, ScalarCondition *condition)
+static void read_radiation(Reader *reader, const Node *node, const TransportedSpec *field,
+                           ScalarCondition *condition)
+{
+    if (!node)
+        return;
+    if (!field->is_heat)
+        refuse_key(reader, node, "only heat radiates; remove it, or move it to T");
+    else if (!node_find(node_find(reader->root, "heat"), "unit"))
+        refuse_key(reader, node,
+                   "radiation needs absolute temperatures; add 'unit: celsius' or 'unit: kelvin' "
+                   "to the heat section");
+    const Formula *emissivity = read_formula(reader, node, OF_PLACE_AND_TIME);
+    const Formula *ambient = condition->ambient;
+    condition->emissivity = emissivity;
+    if (emissivity && formula_is_constant(emissivity) &&
+        (emissivity->value < 0 || emissivity->value > 1))
+        refuse(reader, node, "%.9g is no emissivity; give a value from 0 to 1", emissivity->value);
+    if (ambient && formula_is_constant(ambient) && ambient->value < field->absolute_zero)
+        fail_at(reader->error, ambient->origin,
+                "%.9g is below absolute zero; check it against 'heat.unit'", ambient->value);
+}
+
+static void read_scalar_condition(Reader *reader, Node *node, const TransportedSpec *field,
+                                  ScalarCondition *condition)
 {
     const unsigned of = OF_PLACE_AND_TIME;
     condition->stated = node != NULL;
@@ -14,8 +37,7 @@ static void read_scalar_condition(Reader *reader, Node *node, ScalarCondition *c
         condition->value = read_formula(reader, node, of);
         return;
     }
-    Keys keys = {.known = WORDS("value", "flux", "transfer", "ambient", "inflow"),
-                 .later = WORDS("emissivity")};
+    Keys keys = {.known = WORDS("value", "flux", "transfer", "ambient", "inflow", "emissivity")};
     if (!read_keys(reader, node, keys))
         return;
     if (node->count == 0)
@@ -23,9 +45,9 @@ static void read_scalar_condition(Reader *reader, Node *node, ScalarCondition *c
                "no condition is stated; give a value, or {flux: 0} for an insulated wall");
     if (node_find(node, "value"))
         forbid(reader, node, keys.known + 1, "cannot go with a fixed 'value'; keep one of them");
-    if (node_find(node, "transfer"))
+    if (node_find(node, "transfer") || node_find(node, "emissivity"))
         require(reader, node, "ambient", "20");
-    if (node_find(node, "ambient"))
+    if (node_find(node, "ambient") && !node_find(node, "emissivity"))
         require(reader, node, "transfer", "10");
     if (!has_flow(reader))
         forbid(reader, node, WORDS("inflow"), "needs a flow; add one, or give a plain value");
@@ -35,6 +57,7 @@ static void read_scalar_condition(Reader *reader, Node *node, ScalarCondition *c
     condition->ambient = read_formula(reader, node_find(node, "ambient"), of);
     condition->inflow = read_formula(reader, node_find(node, "inflow"), of);
     check_sign(reader, condition->transfer, true);
+    read_radiation(reader, node_find(node, "emissivity"), field, condition);
 }
 
 static void read_stress(Reader *reader, const Node *node, int side, MotionCondition *motion)
@@ -124,7 +147,8 @@ static void read_boundary(Reader *reader, Node *entry, Words fields, BoundarySpe
     boundary->where = read_formula(reader, node_find(entry, "where"), OF_SPACE);
     read_motion(reader, entry, boundary->side, &boundary->motion);
     for (int n = 0; n < spec->transported_count; n++)
-        read_scalar_condition(reader, node_find(entry, fields[n]), &conditions[n]);
+        read_scalar_condition(reader, node_find(entry, fields[n]), &spec->transported[n],
+                              &conditions[n]);
 }
 
 void read_boundaries(Reader *reader)

@@ -130,6 +130,7 @@ static void read_heat(Reader *reader, Node *node, TransportedSpec *heat)
     heat->is_heat = true;
     int unit = read_keyword(reader, node_find(node, "unit"),
                             (Keys){.known = WORDS("celsius", "kelvin")}, -1);
+    heat->absolute_zero = unit >= 0 ? absolute_zero[unit] : 0;
     if (unit >= 0 && heat->initial && formula_is_constant(heat->initial) &&
         heat->initial->value < absolute_zero[unit])
         refuse(reader, node_find(node, "initial"),

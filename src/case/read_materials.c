@@ -44,12 +44,16 @@ static void read_conduction(Reader *reader, const Node *node, MaterialSpec *mate
     const Node *conductivity = node_find(node, "conductivity");
     if (heat && !conductivity)
         refuse(reader, node, "heat is solved, but 'conductivity' is missing; add it");
+    const Node *along[AXES] = {conductivity};
     if (conductivity && conductivity->kind == NODE_LIST)
-        refuse_later(reader, conductivity, "a conductivity for each axis", "give one value");
-    material->conductivity = read_property(reader, conductivity, heat, OF_STATE);
+        read_components(reader, conductivity, along);
+    for (int a = 0; a < AXES; a++) {
+        material->conductivity[a] =
+            along[a] ? read_property(reader, along[a], heat, OF_STATE) : material->conductivity[0];
+        check_sign(reader, material->conductivity[a],
+                   !heat || (has_flow(reader) && !reader->spec->time.steady));
+    }
     material->heat_source = read_property(reader, node_find(node, "heat_source"), heat, OF_STATE);
-    check_sign(reader, material->conductivity,
-               !heat || (has_flow(reader) && !reader->spec->time.steady));
 }
 
 static void read_fluid(Reader *reader, const Node *node, MaterialSpec *material)

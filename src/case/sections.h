@@ -19,6 +19,7 @@ void read_grid(Reader *reader);
 void read_time(Reader *reader);
 void read_solver(Reader *reader);
 void read_materials(Reader *reader);
+void read_contacts(Reader *reader);
 void read_flow(Reader *reader);
 void read_transported(Reader *reader);
 void read_boundaries(Reader *reader);

@@ -1,5 +1,6 @@
 target_sources(buran_core PRIVATE
   capacity.c
+  conductor.c
   diffusivity.c
   fault.c
   flow.c
@@ -10,6 +11,7 @@ target_sources(buran_core PRIVATE
   forcing.c
   given_flow.c
   initial.c
+  interfaces.c
   lattice.c
   model.c
   model_summary.c

@@ -1,38 +1,57 @@
-/* A conductivity or diffusivity given by a formula, as the links of an equation. */
+/* The conductivities of a case's materials, or a scalar's diffusivity, as the links of an equation.
+ */
 #pragma once
 
-#include "physics/sampler.h"
-#include "physics/setting.h"
+#include "physics/conductor.h"
 
 typedef struct {
-    const Formula *formula;
+    const Case *spec;
+    const Geometry *geometry;
     Equation *equation;
     bool uses_fields, changes;
+    bool layered; /* there are interfaces between materials */
 
-    /* All NULL for a constant. */
-    Sampler *sampler, *side_samplers[SIDES];
-    double *at_cells;
-    double *at_sides[SIDES];
-    double *scratch;
-    Halo *halo;
+    int material_count;             /* 1 for a scalar, to which all materials are alike */
+    Conductor *(*conductors)[AXES]; /* for each material; axes with one formula share theirs */
+    int distinct_count;
+    Conductor *distinct;
+
+    /* Of the material at each node, with a layer of ghosts, and between a side and its nodes. NULL
+     * where one constant serves the whole domain. */
+    double *at_nodes[AXES], *at_sides[SIDES];
+    bool marked; /* the conductors know which cells need them */
 } Diffusivity;
 
 /* Memory failure shows in the arena. */
 void diffusivity_create(Diffusivity *diffusivity, Setting *setting, Equation *equation,
-                        const Formula *formula);
+                        const TransportedSpec *field);
 
 /* Collective. Evaluates it for a time and the present fields. */
 void diffusivity_update(Diffusivity *diffusivity, double time);
 
-/* Collective. Its mean over the domain, as last evaluated. */
+/* Collective. Its mean over the domain and the axes, as last evaluated. */
 double diffusivity_mean(const Diffusivity *diffusivity);
 
-/* Collective. Fails where it is negative or undefined. */
-bool diffusivity_check(Diffusivity *diffusivity, double time, Error *error);
+/* Collective. Fails where it is negative or undefined. See conductor_check for `with_fields`. */
+bool diffusivity_check(Diffusivity *diffusivity, double time, bool with_fields, Error *error);
+
+static inline const Conductor *diffusivity_conductor(const Diffusivity *diffusivity, int material,
+                                                     int axis)
+{
+    return diffusivity->conductors[diffusivity->material_count > 1 ? material : 0][axis];
+}
+
+/* As last evaluated, on own cells and a layer of ghosts, for a material that fills the cell or that
+ * one of its facets touches. */
+static inline double diffusivity_in_cell(const Diffusivity *diffusivity, int material, int axis,
+                                         ptrdiff_t at)
+{
+    return conductor_in_cell(diffusivity_conductor(diffusivity, material, axis), at);
+}
 
 /* Between a boundary face and its cell. */
 static inline double diffusivity_at_side(const Diffusivity *diffusivity, int side, size_t face)
 {
-    return diffusivity->sampler ? diffusivity->at_sides[side][face]
-                                : diffusivity->equation->diffusivity;
+    return diffusivity->at_sides[side] ? diffusivity->at_sides[side][face]
+                                       : diffusivity->equation->diffusivity;
 }

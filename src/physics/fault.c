@@ -3,8 +3,6 @@
 #include <math.h>
 #include <stdio.h>
 
-static const double RUNAWAY = 1e100;
-
 Place place_of(const Grid *grid, const double position[AXES])
 {
     Place place = {""};

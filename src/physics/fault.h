@@ -3,6 +3,9 @@
 
 #include "grid/vector.h"
 
+/* Beyond all physical sizes. */
+#define RUNAWAY 1e100
+
 typedef struct {
     char text[96];
 } Place;

@@ -3,10 +3,17 @@
 
 #include "geometry/geometry.h"
 
-typedef struct {
+typedef struct FieldView FieldView;
+struct FieldView {
     const Grid *grid;
     const double *values;
-} FieldView;
+
+    /* NULL unless the field has kinks. If a point between the node of `cell` and its neighbours is
+     * near one, writes the value there and returns true. */
+    bool (*near_interface)(const FieldView *view, const int cell[AXES], const double point[AXES],
+                           double *value);
+    const void *media;
+};
 
 typedef struct {
     const Grid *cells;

@@ -122,7 +122,8 @@ static void watch_boundary(Forcing *forcing, Setting *setting, const BoundarySpe
         watch(forcing, setting, entry->motion.vector[a], entry->side);
     for (int n = 0; n < setting->spec->transported_count; n++) {
         const ScalarCondition *c = &entry->transported[n];
-        const Formula *formulas[] = {c->value, c->flux, c->transfer, c->ambient, c->inflow};
+        const Formula *formulas[] = {c->value,   c->flux,   c->transfer,
+                                     c->ambient, c->inflow, c->emissivity};
         for (size_t f = 0; f < sizeof formulas / sizeof(const Formula *); f++)
             watch(forcing, setting, formulas[f], entry->side);
     }
@@ -138,7 +139,10 @@ void forcing_create(Forcing *forcing, Setting *setting)
     }
     watch(forcing, setting, spec->flow.stream_function, NO_SIDE);
     for (int n = 0; n < spec->material_count; n++) {
-        watch(forcing, setting, spec->materials[n].conductivity, NO_SIDE);
+        const Formula *const *conductivity = spec->materials[n].conductivity;
+        for (int a = 0; a < AXES; a++)
+            if (a == 0 || conductivity[a] != conductivity[0])
+                watch(forcing, setting, conductivity[a], NO_SIDE);
         watch(forcing, setting, spec->materials[n].heat_source, NO_SIDE);
     }
     for (int n = 0; n < spec->transported_count; n++) {

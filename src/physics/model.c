@@ -9,7 +9,14 @@ enum { STEPS_BETWEEN_CHECKS = 64 };
 static FieldView view_of(Equation *equation)
 {
     equation_complete(equation);
-    return (FieldView){equation->grid, equation->values};
+    return (FieldView){.grid = equation->grid, .values = equation->values};
+}
+
+static FieldView scalar_view(Scalar *scalar)
+{
+    FieldView view = view_of(&scalar->equation);
+    view.media = &scalar->diffusivity;
+    return view;
 }
 
 static FieldView viscosity_view(Model *model)
@@ -18,14 +25,14 @@ static FieldView viscosity_view(Model *model)
     for (size_t n = 0; !model->viscosity_filled && n < block->size; n++)
         (model->viscosity - block->origin)[n] = model->flow->viscosity;
     model->viscosity_filled = true;
-    return (FieldView){&model->setting.cells, model->viscosity};
+    return (FieldView){.grid = &model->setting.cells, .values = model->viscosity};
 }
 
 static FieldView view_field(void *owner, int field)
 {
     Model *model = owner;
     if (field >= FIELD_TRANSPORTED)
-        return view_of(&model->scalars.fields[field - FIELD_TRANSPORTED].equation);
+        return scalar_view(&model->scalars.fields[field - FIELD_TRANSPORTED]);
     if (field == FIELD_VISCOSITY)
         return viscosity_view(model);
     return view_of(field == FIELD_P ? &model->flow->projection.pressure
@@ -216,7 +223,7 @@ bool model_advance(Model *model, double time, double step, double next_time, Err
     if (++model->unchecked_steps < STEPS_BETWEEN_CHECKS)
         return true;
     model->unchecked_steps = 0;
-    return check_bounded_fields(model, error) || blame_data(model, error);
+    return model_check(model, error);
 }
 
 bool model_iterate(Model *model, bool *converged, Error *error)

@@ -30,13 +30,38 @@ static double flow_bytes(const Case *spec)
     return bytes + 8.0 * fields;
 }
 
+/* The fields that hold a diffusivity and its links, and whether it makes the balance nonlinear. */
+static int diffusivity_fields(const Case *spec, const TransportedSpec *own, bool *nonlinear)
+{
+    const int n = spec->grid.dimensions, materials = own->is_heat ? spec->material_count : 1;
+    int arrays = 0, axes = 1;
+    for (int m = 0; m < materials; m++) {
+        const Formula *const *along =
+            own->is_heat ? spec->materials[m].conductivity : &own->diffusivity;
+        const int count = own->is_heat && along[1] != along[0] ? n : 1;
+        axes = greater_int(axes, count);
+        for (int a = 0; a < count; a++) {
+            arrays += is_array(along[a]);
+            *nonlinear |= formula_uses(along[a], VARIABLE_FIELD);
+        }
+    }
+    bool cut = materials > 1;
+    for (int r = 0; r < spec->regions.region_count; r++)
+        cut |= spec->regions.regions[r].material == HOLE;
+    if (!cut && arrays == 0 && axes == 1)
+        return 0;
+    return n + axes + (materials > 1 ? arrays : 0);
+}
+
 static double scalar_bytes(const Case *spec, const TransportedSpec *own)
 {
     const int n = spec->grid.dimensions;
-    const Formula *diffusivity = own->is_heat ? spec->materials[0].conductivity : own->diffusivity;
-    const bool carried = spec->flow.kind != FLOW_NONE, linked = is_array(diffusivity);
-    const bool nonlinear = carried || formula_uses(diffusivity, VARIABLE_FIELD);
-    int fields = 1 + (linked ? n + 1 : 0) + is_array(own->source);
+    const bool carried = spec->flow.kind != FLOW_NONE;
+    bool nonlinear = carried;
+    for (int e = 0; e < spec->boundary_count; e++)
+        nonlinear |= own->is_heat && spec->boundaries[e].transported[0].emissivity;
+    const int linked = diffusivity_fields(spec, own, &nonlinear);
+    int fields = 1 + linked + is_array(own->source);
     if (advection_scheme(own->convection))
         fields += 1 + advection_scheme(own->convection)->fields[n - 1];
     if (!spec->time.steady && spec->time.scheme == SCHEME_EXPLICIT)

@@ -107,7 +107,9 @@ static void fail_on_face(const Patches *side, const Formula *formula, size_t fac
     char text[512];
     const char *cause = formula_fault(formula, inputs, text, sizeof text);
     fail_at(error, formula->origin, "`%s` is %s at %s, t = %g; %s", formula->text,
-            isfinite(value) ? "negative" : "not a finite number",
+            !isfinite(value) ? "not a finite number"
+            : value < 0      ? "negative"
+                             : "above 1",
             place_of(side->lattice.grid, position).text, side->time,
             cause ? cause : "mend the formula, or limit the entry with `where`");
 }
@@ -123,6 +125,18 @@ bool patches_check(const Patches *side, int unsigned_slot, Error *error)
                     (!isfinite(value) || (slot == unsigned_slot && value < 0)))
                     fail_on_face(side, patch->rule.formulas[slot], face, value, error);
             }
+    return team_agree(side->lattice.grid->block.team, error);
+}
+
+bool patches_check_share(const Patches *side, int slot, Error *error)
+{
+    for (const Patch *patch = side->patches; patch < side->patches + side->count; patch++)
+        for (size_t face = 0; patch->samplers[slot] && face < side->faces && !failed(error);
+             face++) {
+            double value = side->values[slot][face];
+            if (side->owner[face] == patch->entry && (value < 0 || value > 1))
+                fail_on_face(side, patch->rule.formulas[slot], face, value, error);
+        }
     return team_agree(side->lattice.grid->block.team, error);
 }
 

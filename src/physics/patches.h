@@ -4,7 +4,7 @@
 #include "physics/sampler.h"
 #include "physics/setting.h"
 
-enum { PATCH_SLOTS = 4 };
+enum { PATCH_SLOTS = 5 };
 
 /* Whether an entry states a condition for the field, and the formulas to sample if it does. */
 typedef struct {
@@ -42,6 +42,9 @@ bool patches_sample(Patches *side, double time);
 
 /* Collective. Fails where a value is not finite, or negative in the slot that must not be. */
 bool patches_check(const Patches *side, int unsigned_slot, Error *error);
+
+/* Collective. Fails where the values of a slot are not from 0 to 1. */
+bool patches_check_share(const Patches *side, int slot, Error *error);
 
 /* Collective. Refuses an entry whose `where` holds on no face, as it would have no effect. */
 bool patches_check_extents(Setting *setting, Error *error);

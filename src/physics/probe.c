@@ -146,7 +146,7 @@ static const double *blend_rows(const Probe *probe, const Row *row, const double
 
 /* Sums start from +0 and skip nodes without weight, so that the range of offsets, which depends on
  * the block, leaves no trace in the bits. */
-const double *probe_row(const Probe *probe, const Row *row, double *buffer)
+static const double *straight_row(const Probe *probe, const Row *row, double *buffer)
 {
     const AxisWeights *x = &probe->axis[0];
     const double *start = probe->view.values + row->at;
@@ -164,6 +164,21 @@ const double *probe_row(const Probe *probe, const Row *row, double *buffer)
             double term = weight[i] * nodes[i];
             buffer[i] += weight[i] != 0 ? term : 0;
         }
+    }
+    return buffer;
+}
+
+const double *probe_row(const Probe *probe, const Row *row, double *buffer)
+{
+    const double *values = straight_row(probe, row, buffer);
+    if (!probe->view.near_interface || values != buffer || probe->derivative != NO_DERIVATIVE)
+        return values;
+    for (int i = 0; i < row->n; i++) {
+        const int cell[AXES] = {row->cell[0] + i, row->cell[1], row->cell[2]};
+        double point[AXES];
+        for (int a = 0; a < AXES; a++)
+            point[a] = lattice_position(probe->lattice, a, cell[a]);
+        probe->view.near_interface(&probe->view, cell, point, &buffer[i]);
     }
     return buffer;
 }

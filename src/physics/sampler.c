@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "case/case.h"
+#include "physics/fault.h"
 #include "physics/noise.h"
 #include "physics/presence.h"
 #include "physics/shear_rate.h"
@@ -293,20 +294,43 @@ static bool find_undefined(const Sampler *sampler, int cell[AXES])
     return false;
 }
 
-static void report_undefined(const Sampler *sampler, const int cell[AXES], double time,
-                             Error *error)
+static void inputs_at(const Sampler *sampler, const int cell[AXES], double *inputs)
+{
+    Row row = row_of_one(sampler, cell);
+    Arguments arguments;
+    gather(sampler, &row, &arguments);
+    for (int v = 0; v < sampler->input_count; v++)
+        inputs[v] = arguments.rows[v][0];
+}
+
+bool sampler_inputs_are_sound(const Sampler *sampler, const int cell[AXES])
+{
+    double inputs[FORMULA_MAX_VARIABLES] = {0};
+    inputs_at(sampler, cell, inputs);
+    for (int v = 0; v < sampler->input_count; v++)
+        if (!(fabs(inputs[v]) < RUNAWAY))
+            return false;
+    return true;
+}
+
+bool sampler_leaves_table(const Sampler *sampler, const int cell[AXES])
+{
+    double inputs[FORMULA_MAX_VARIABLES] = {0};
+    inputs_at(sampler, cell, inputs);
+    char text[512];
+    return formula_fault(sampler->formula, inputs, text, sizeof text);
+}
+
+void sampler_report_undefined(const Sampler *sampler, const int cell[AXES], double time,
+                              Error *error)
 {
     char place[128] = "";
     int length = 0;
     for (int a = 0; a < AXES && a < sampler->lattice.grid->block.dimensions; a++)
         length += snprintf(place + length, sizeof place - (size_t)length, "%c = %g, ", "xyz"[a],
                            lattice_position(&sampler->lattice, a, cell[a]));
-    Row row = row_of_one(sampler, cell);
-    Arguments arguments;
-    gather(sampler, &row, &arguments);
     double inputs[FORMULA_MAX_VARIABLES] = {0};
-    for (int v = 0; v < sampler->input_count; v++)
-        inputs[v] = arguments.rows[v][0];
+    inputs_at(sampler, cell, inputs);
     char text[512];
     const char *cause = formula_fault(sampler->formula, inputs, text, sizeof text);
     if (!cause)
@@ -330,6 +354,6 @@ bool sampler_check_finite(Sampler *sampler, double time, Error *error)
     if (first == INT64_MAX)
         return true;
     if (own == first)
-        report_undefined(sampler, cell, time, error);
+        sampler_report_undefined(sampler, cell, time, error);
     return team_agree(block->team, error);
 }

@@ -34,6 +34,13 @@ void sampler_fill_packed(Sampler *sampler, double time, double *packed);
  * finite. True if there is none. */
 bool sampler_check_finite(Sampler *sampler, double time, Error *error);
 
+/* Local, for a point where a refreshed formula is not finite: whether its variables are, whether
+ * it reads a table out of range, and the message. */
+bool sampler_inputs_are_sound(const Sampler *sampler, const int cell[AXES]);
+bool sampler_leaves_table(const Sampler *sampler, const int cell[AXES]);
+void sampler_report_undefined(const Sampler *sampler, const int cell[AXES], double time,
+                              Error *error);
+
 /* Local. Moves a refreshed sampler to a lattice whose box is no larger than its first, or is one
  * point. */
 void sampler_move(Sampler *sampler, const Lattice *lattice);

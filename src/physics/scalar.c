@@ -1,22 +1,23 @@
 #include "physics/scalar.h"
 
 #include "physics/fault.h"
+#include "physics/radiation.h"
 
 /* GIVEN is the value or the flux. */
-enum { GIVEN, TRANSFER, AMBIENT, INFLOW };
+enum { GIVEN, TRANSFER, AMBIENT, INFLOW, EMISSIVITY };
 
 static PatchRule rule_of(const BoundarySpec *entry, int number)
 {
     const ScalarCondition *condition = &entry->transported[number];
     return (PatchRule){condition->stated,
                        {condition->value ? condition->value : condition->flux, condition->transfer,
-                        condition->ambient, condition->inflow}};
+                        condition->ambient, condition->inflow, condition->emissivity}};
 }
 
-static bool has_inflow(const Patches *side)
+static bool has_slot(const Patches *side, int slot)
 {
     for (int p = 0; p < side->count; p++)
-        if (side->patches[p].rule.formulas[INFLOW])
+        if (side->patches[p].rule.formulas[slot])
             return true;
     return false;
 }
@@ -30,7 +31,9 @@ static bool create_boundaries(Scalar *scalar, Error *error)
                             scalar->number, error))
             return false;
         edge->insulated = side->count == 0;
-        edge->varies = !edge->insulated && (scalar->diffusivity.changes || has_inflow(side));
+        edge->varies = !edge->insulated && (scalar->diffusivity.changes || has_slot(side, INFLOW) ||
+                                            has_slot(side, EMISSIVITY));
+        scalar->nonlinear_walls |= has_slot(side, EMISSIVITY);
         for (int p = 0; p < side->count; p++)
             edge->varies |= formula_uses(side->patches[p].rule.formulas[TRANSFER], VARIABLE_TIME);
     }
@@ -64,8 +67,7 @@ bool scalar_create(Scalar *scalar, Setting *setting, int number, const Carrier *
                            .convection = own->convection,
                            .advective = spec->time.steady && spec->flow.kind == FLOW_SOLVED};
     equation_create(equation, &setting->arena);
-    diffusivity_create(&scalar->diffusivity, setting, equation,
-                       material ? material->conductivity : own->diffusivity);
+    diffusivity_create(&scalar->diffusivity, setting, equation, own);
     if (own->is_heat)
         source_create_heat(&scalar->source, setting, equation, own->source);
     else
@@ -82,6 +84,18 @@ typedef struct {
     bool provisional; /* the diffusivity is not known yet, so fluxes are left out */
 } Closing;
 
+static LinearLaw law_of_face(const Closing *job, size_t face, const int cell[AXES],
+                             double diffusivity)
+{
+    const Equation *equation = &job->scalar->equation;
+    double *const *values = job->scalar->sides[job->side].values;
+    const WallLaw law = {values[GIVEN][face], values[TRANSFER][face], values[AMBIENT][face],
+                         values[EMISSIVITY][face], job->scalar->spec->absolute_zero};
+    const ptrdiff_t at = block_index(&equation->grid->block, cell[0], cell[1], cell[2]);
+    return wall_law_linearise(law, equation->values[at],
+                              equation->edges[job->side].distance / diffusivity);
+}
+
 static void close_face(const Closing *job, size_t face, const int cell[AXES])
 {
     const Patches *side = &job->scalar->sides[job->side];
@@ -93,17 +107,17 @@ static void close_face(const Closing *job, size_t face, const int cell[AXES])
     const ScalarCondition *condition = &entry->transported[job->scalar->number];
     double diffusivity =
         job->provisional ? 0 : diffusivity_at_side(&job->scalar->diffusivity, job->side, face);
-    double given = side->values[GIVEN][face], transfer = side->values[TRANSFER][face];
     if (condition->value)
-        edge_set_value(edge, face, diffusivity, given);
+        edge_set_value(edge, face, diffusivity, side->values[GIVEN][face]);
     else if (condition->inflow && equation_flow(equation) &&
              carrier_inflow(equation_flow(equation), equation->grid, job->side, cell) > 0)
         edge_set_value(edge, face, diffusivity, side->values[INFLOW][face]);
     else if (job->provisional)
         edge_set_flux(edge, face, 0, 0, 0);
-    else
-        edge_set_flux(edge, face, diffusivity, given + transfer * side->values[AMBIENT][face],
-                      transfer);
+    else {
+        const LinearLaw law = law_of_face(job, face, cell, diffusivity);
+        edge_set_flux(edge, face, diffusivity, law.flux, law.transfer);
+    }
 }
 
 static void close_row(const void *context, const Row *row)
@@ -161,7 +175,8 @@ bool scalar_coefficients_change(const Scalar *scalar)
 bool scalar_is_linear(const Scalar *scalar)
 {
     return !scalar->equation.carrier && !scalar->diffusivity.uses_fields &&
-           !scalar->source.uses_fields && scalar->equation.source_slope <= 0;
+           !scalar->nonlinear_walls && !scalar->source.uses_fields &&
+           scalar->equation.source_slope <= 0;
 }
 
 bool scalar_linearise(Scalar *scalar, double rate, Error *error)
@@ -177,11 +192,11 @@ bool scalar_linearise(Scalar *scalar, double rate, Error *error)
 bool scalar_check_data(Scalar *scalar, double time, bool with_fields, Error *error)
 {
     for (int s = 0; s < SIDES; s++)
-        if (!patches_check(&scalar->sides[s], TRANSFER, error))
+        if (!patches_check(&scalar->sides[s], TRANSFER, error) ||
+            !patches_check_share(&scalar->sides[s], EMISSIVITY, error))
             return false;
     if (scalar->setting->geometry->moves && !capacity_check(&scalar->capacity, time, error))
         return false;
     return source_check(&scalar->source, time, with_fields, error) &&
-           ((scalar->diffusivity.uses_fields && !with_fields) ||
-            diffusivity_check(&scalar->diffusivity, time, error));
+           diffusivity_check(&scalar->diffusivity, time, with_fields, error);
 }

@@ -16,6 +16,7 @@ typedef struct {
     Diffusivity diffusivity;
     Source source;
     Patches sides[SIDES];
+    bool nonlinear_walls;
     Implicit implicit; /* its solver is made when first needed */
     EquationReport *report;
 

@@ -52,7 +52,7 @@ static bool floats(const Scalar *scalar)
     const Case *spec = scalar->setting->spec;
     for (int e = 0; e < spec->boundary_count; e++) {
         const ScalarCondition *condition = &spec->boundaries[e].transported[scalar->number];
-        if (condition->value || condition->transfer || condition->inflow)
+        if (condition->value || condition->transfer || condition->emissivity || condition->inflow)
             return false;
     }
     return !scalar->source.uses_fields && scalar->equation.source_slope == 0;

@@ -89,5 +89,5 @@ FieldView shear_field_view(ShearField *field, Fields *fields)
     shear_rate_attach(field->shear, fields);
     sweep_box(&fields->cells->block, field->lattice.box, store_row, field);
     halo_exchange(field->halo, field->values);
-    return (FieldView){fields->cells, field->values};
+    return (FieldView){.grid = fields->cells, .values = field->values};
 }

@@ -58,5 +58,5 @@ FieldView stream_function_view(StreamFunction *stream, Fields *fields)
     if (fields->cells->block.place[1] == 0)
         march_along_bottom(fields->cells, v.values, stream->values);
     march_upwards(fields->cells, u.values - 1, stream->values - 1);
-    return (FieldView){&stream->corners, stream->values};
+    return (FieldView){.grid = &stream->corners, .values = stream->values};
 }

@@ -94,10 +94,19 @@ static void describe_materials(FILE *stream, const Case *spec)
         describe_key(stream, "density", material->density);
         describe_key(stream, "viscosity", material->viscosity);
         describe_key(stream, "heat_capacity", material->heat_capacity);
-        describe_key(stream, "conductivity", material->conductivity);
+        if (material->conductivity[1] == material->conductivity[0])
+            describe_key(stream, "conductivity", material->conductivity[0]);
+        else
+            describe_vector(stream, "conductivity", material->conductivity, spec->grid.dimensions);
         describe_key(stream, "expansion", material->expansion);
         describe_key(stream, "heat_source", material->heat_source);
         say(stream, "\n");
+    }
+    for (int n = 0; n < spec->contact_count; n++) {
+        const ContactSpec *contact = &spec->contacts[n];
+        say(stream, "  %s (contact of %s and %s):  resistance = %.6g\n", contact->name,
+            spec->materials[contact->between[0]].name, spec->materials[contact->between[1]].name,
+            contact->resistance);
     }
 }
 
@@ -138,9 +147,11 @@ static void describe_motion(FILE *stream, const MotionCondition *motion, int dim
 
 static void describe_condition(FILE *stream, const char *field, const ScalarCondition *condition)
 {
-    static const char *const suffixes[] = {"", ".flux", ".transfer", ".ambient", ".inflow"};
-    const Formula *const formulas[] = {condition->value, condition->flux, condition->transfer,
-                                       condition->ambient, condition->inflow};
+    static const char *const suffixes[] = {"",         ".flux",   ".transfer",
+                                           ".ambient", ".inflow", ".emissivity"};
+    const Formula *const formulas[] = {condition->value,    condition->flux,
+                                       condition->transfer, condition->ambient,
+                                       condition->inflow,   condition->emissivity};
     for (size_t n = 0; n < sizeof suffixes / sizeof *suffixes; n++)
         describe_key(stream, path_format("%s%s", field, suffixes[n]).text, formulas[n]);
 }

@@ -93,12 +93,10 @@ static void link_row(const void *context, const Row *row)
     }
 }
 
-void equation_set_links(Equation *equation, const double *diffusivity, bool in_series)
+void equation_set_links(Equation *equation, int axis, const double *diffusivity, bool in_series)
 {
     const Block *block = &equation->grid->block;
-    for (int a = 0; a < block->dimensions; a++) {
-        Box faces = block_box(block);
-        faces.high[a]++;
-        sweep_box(block, faces, link_row, &(Linking){equation, diffusivity, a, in_series});
-    }
+    Box faces = block_box(block);
+    faces.high[axis]++;
+    sweep_box(block, faces, link_row, &(Linking){equation, diffusivity, axis, in_series});
 }

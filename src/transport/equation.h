@@ -57,6 +57,6 @@ void equation_sweep(Equation *equation, RowKernel *kernel, const void *context, 
 /* Takes `*other` as the values, and leaves the old ones there. */
 void equation_swap(Equation *equation, double **other);
 
-/* Sets the links from a diffusivity at the cells, with a layer of ghosts. A mean in series is
+/* Sets an axis's links from a diffusivity at the cells, with a layer of ghosts. A mean in series is
  * exact across a jump; the arithmetic mean lets a front advance where the diffusivity vanishes. */
-void equation_set_links(Equation *equation, const double *diffusivity, bool in_series);
+void equation_set_links(Equation *equation, int axis, const double *diffusivity, bool in_series);

@@ -71,7 +71,7 @@ static FieldView make_field(Scene *scene, const Grid *grid)
             for (int i = box.low[0]; i < box.high[0]; i++)
                 values[block_index(block, i, j, k)] =
                     exact(scene, &nodes, (int[AXES]){i, j, k}, NO_DERIVATIVE);
-    return (FieldView){grid, values};
+    return (FieldView){.grid = grid, .values = values};
 }
 
 typedef struct {

@@ -1,0 +1,25 @@
+/* Conduction across the interfaces between materials: spans and contacts are resistances in series,
+ * and the strands of a face are in parallel. Every function is local. */
+#pragma once
+
+#include "physics/diffusivity.h"
+
+/* Marks the cells whose conductivities the strands read. */
+void interfaces_mark_needs(const Diffusivity *diffusivity);
+
+/* Replaces the links, and the conductivities beside the sides, of the faces that are mixed. */
+void interfaces_set_links(const Diffusivity *diffusivity);
+
+/* The two nodes at the ends of a line along an axis. Beside a side of the domain they are one. */
+typedef struct {
+    const Diffusivity *diffusivity;
+    int axis;
+    ptrdiff_t ends[2];
+    int side;    /* or NO_SIDE */
+    size_t face; /* of that side */
+} Gap;
+
+double gap_conductivity(const Gap *gap, int material);
+
+/* To the flux along a line, which is the normal flux times the cosine between the two. */
+double contact_resistance(const Case *spec, int one, int other, double cosine);
