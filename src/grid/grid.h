@@ -20,7 +20,8 @@ typedef struct {
 typedef struct {
     Block block;
     Axis axis[AXES];
-    int stagger; /* the axis along which nodes are faces, or CELL_CENTRED */
+    int stagger;                  /* the axis along which nodes are faces, or CELL_CENTRED */
+    const double *aperture[AXES]; /* the open share of each lower face; NULL without holes */
 } Grid;
 
 /* The block alone, which takes no memory. `ranks` is as for partition_block. */

@@ -7,6 +7,8 @@ target_sources(buran_core PRIVATE
   edge.c
   equation.c
   explicit.c
+  extension.c
   implicit.c
+  slivers.c
   rates.c
 )

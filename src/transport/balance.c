@@ -56,6 +56,28 @@ static void diffuse_through_edges(const Equation *equation, const Row *row, doub
     }
 }
 
+static void exchange_with_walls(const Equation *equation, const Row *row, double *gain)
+{
+    const double *f = equation->values + row->at, *supply = equation->wall_supply + row->at;
+    const double *conductance = equation->wall_conductance + row->at;
+#pragma omp simd
+    for (int i = 0; i < row->n; i++)
+        gain[i] += supply[i] - conductance[i] * f[i];
+}
+
+/* A source may be undefined in a closed cell. */
+static void add_open_source(const Equation *equation, const Row *row, double *gain)
+{
+    for (int i = 0; i < row->n; i++) {
+        const ptrdiff_t at = row->at + i;
+        const double volume =
+            grid_volume(equation->grid, row->cell[0] + i, row->cell[1], row->cell[2]);
+        const double source = equation->source + equation->source_slope * equation->values[at] +
+                              (equation->source_at ? equation->source_at[at] : 0);
+        gain[i] += equation->open[at] > 0 ? equation->open[at] * volume * source : 0;
+    }
+}
+
 static double boundary_face_value(const Equation *equation, const Edge *edge, const double *node,
                                   bool enters)
 {
@@ -147,12 +169,18 @@ void balance_row(const Equation *equation, unsigned terms, const Row *row, doubl
         diffuse_through_edges(equation, row, gain);
     for (int a = 0; (terms & TERM_CONVECTION) && equation->carrier && a < dimensions; a++)
         convect(equation, a, row, gain);
-    if (terms & TERM_SOURCE)
+    if (diffuses && equation->open)
+        exchange_with_walls(equation, row, gain);
+    if ((terms & TERM_SOURCE) && equation->open)
+        add_open_source(equation, row, gain);
+    else if (terms & TERM_SOURCE)
         add_source(equation, row, gain);
 }
 
 void balance_drop_held(const Equation *equation, const Row *row, double *gain)
 {
+    for (int i = 0; equation->live && i < row->n; i++)
+        gain[i] = equation->live[row->at + i] > 0 ? gain[i] : 0;
     for (const Edge *edge = equation->edges; edge < equation->edges + SIDES; edge++) {
         const Contact contact = edge->holds ? edge_contact(edge, row) : (Contact){0};
         for (int i = 0; i < contact.count; i++)
@@ -169,10 +197,18 @@ void balance_storage(const Equation *equation, const Row *row, double *storage)
                  capacity = equation->capacity;
     for (int i = 0; i < row->n; i++)
         storage[i] = (capacity_at ? capacity_at[i] : capacity) * section * width[i];
+    for (int i = 0; equation->open && i < row->n; i++)
+        storage[i] *= equation->open[row->at + i];
 }
 
 void balance_inverse_storage(const Equation *equation, const Row *row, double *inverse)
 {
+    if (equation->open) {
+        balance_storage(equation, row, inverse);
+        for (int i = 0; i < row->n; i++)
+            inverse[i] = equation->live[row->at + i] > 0 ? 1 / inverse[i] : 0;
+        return;
+    }
     const double *inverse_width = equation->grid->axis[0].inverse_measure + row->cell[0];
     const double section = grid_section(equation->grid, 0, row->cell);
     if (equation->capacity_at) {

@@ -8,7 +8,7 @@ enum { TERM_DIFFUSION = 1, TERM_CONVECTION = 2, TERM_SOURCE = 4, ALL_TERMS = 7 }
 /* The sum of the chosen terms. */
 void balance_row(const Equation *equation, unsigned terms, const Row *row, double *gain);
 
-/* Zeroes the entries of held nodes, which have no equation. */
+/* Zeroes the entries of held nodes and of cells in holes, which have no equation. */
 void balance_drop_held(const Equation *equation, const Row *row, double *gain);
 
 /* capacity*volume, and its inverse. */

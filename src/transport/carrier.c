@@ -20,6 +20,15 @@ static CellFaces cell_faces(const Carrier *carrier, int axis, const int cell[AXE
                            (axis == 2 ? z->girth : z->measure)[cell[2]]};
 }
 
+static void cut_by_apertures(const Grid *grid, const FaceRow *faces, double *flux)
+{
+    const double *aperture =
+        grid->aperture[faces->axis] +
+        block_index(&grid->block, faces->cell[0], faces->cell[1], faces->cell[2]);
+    for (int i = 0; i < faces->n; i++)
+        flux[i] = aperture[i] > 0 ? aperture[i] * flux[i] : 0;
+}
+
 void carrier_flux(const Carrier *carrier, const Grid *grid, const FaceRow *faces, double *flux)
 {
     const CellFaces own = cell_faces(carrier, faces->axis, faces->cell);
@@ -28,6 +37,8 @@ void carrier_flux(const Carrier *carrier, const Grid *grid, const FaceRow *faces
 #pragma omp simd
         for (int i = 0; i < n; i++)
             flux[i] = own.across * own.along[i] * own.velocity[i];
+        if (grid->aperture[0])
+            cut_by_apertures(grid, faces, flux);
         return;
     }
     int cell[AXES] = {faces->cell[0], faces->cell[1], faces->cell[2]};

@@ -16,8 +16,13 @@ typedef struct {
     double capacity;
     double *capacity_at; /* replaces it, where nothing flows */
 
+    /* All NULL without holes. */
     const double
-        *open; /* the share of each volume outside holes, which scales storage and sources */
+        *open;    /* the share of each volume outside them, which scales storage and sources */
+    double *live; /* the same with ghosts, but 0 where a cell has no equation */
+    double *wall_conductance,
+        *wall_supply; /* a cell gains supply - conductance*f from their walls */
+    double *surplus;  /* a work field */
 
     double diffusivity;
     double *link[AXES]; /* replace diffusivity*area/gap; zero on boundaries */

@@ -1,7 +1,9 @@
 #include "transport/explicit.h"
 
 #include "base/lanes.h"
+#include "grid/vector.h"
 #include "transport/balance.h"
+#include "transport/slivers.h"
 
 typedef struct {
     const Equation *equation;
@@ -110,6 +112,13 @@ static void conduction_row(const void *context, const Row *row)
 void explicit_update(Equation *equation, double step, double anchor_weight, const double *anchor,
                      double *result)
 {
+    if (equation->open) {
+        slivers_update(equation, step, result);
+        if (anchor)
+            vector_combine(&equation->grid->block, result, 1 - anchor_weight, result, anchor_weight,
+                           anchor);
+        return;
+    }
     const bool plain =
         !equation->carrier && !equation->link[0] && !equation->capacity_at && !equation->source_at;
     equation_sweep(equation, plain ? conduction_row : update_row,

@@ -34,6 +34,8 @@ static void steady_load(const Equation *equation, const Row *row, double *load)
                         (decay_at ? decay_at[row->at + i] * f[i] : 0);
         load[i] =
             source * grid_volume(equation->grid, row->cell[0] + i, row->cell[1], row->cell[2]);
+        if (equation->open)
+            load[i] = load[i] * equation->open[row->at + i] + equation->wall_supply[row->at + i];
     }
     for (int side = 0; side < SIDES; side++) {
         const Edge *edge = &equation->edges[side];
@@ -57,6 +59,8 @@ static void measure_row(const Evaluation *job, const Row *row, const double *sto
             size[i] = rate * storage[i] * (f[i] - job->balance->base[row->at + i]);
     else
         steady_load(equation, row, size);
+    if (equation->open)
+        balance_drop_held(equation, row, size);
     tally_add_products(&row->tallies[LOAD], size, size, row->n);
     if (!job->balance->base) {
         for (int i = 0; i < row->n; i++)
@@ -123,7 +127,8 @@ static void describe_side(Implicit *implicit, int side, Arena *arena)
     Operator *matrix = &implicit->matrix;
     matrix->held[side] = edge->holds;
     matrix->held_at[side] = edge->holds && !edge->holds_all ? edge->held : NULL;
-    if (is_uniform(edge, matrix->grid->block.team, &matrix->transfer[side]) && !matrix->flux[0])
+    if (is_uniform(edge, matrix->grid->block.team, &matrix->transfer[side]) && !matrix->flux[0] &&
+        !implicit->equation->open)
         return;
     matrix->transfer[side] = 0;
     matrix->transfer_at[side] = implicit->transfer[side] =
@@ -143,7 +148,7 @@ bool implicit_create(Implicit *implicit, const Equation *equation, bool convects
         implicit->matrix.link[a] = equation->link[a];
         implicit->matrix.flux[a] = implicit->flux[a] = convects ? block_field(block, arena) : NULL;
     }
-    if (equation->capacity_at || equation->decay_at || relaxation > 0 ||
+    if (equation->open || equation->capacity_at || equation->decay_at || relaxation > 0 ||
         (convects && !equation->advective))
         implicit->matrix.sink = implicit->sink = block_field(block, arena);
     if (!team_allocated(block->team, arena, error))
@@ -182,9 +187,27 @@ static void transfer_row(const void *context, const Row *row)
     size_t face = edge_contact(edge, row).face;
     for (int i = 0; i < row->n; i++, face++) {
         double inflow = part->implicit->flux[0] ? inflow_at(equation, part->index, row, i) : 0;
+        const int cell[AXES] = {row->cell[0] + i, row->cell[1], row->cell[2]};
+        const double area = grid_side_area(equation->grid, part->index, cell);
+        const double open = edge->area[face] < area ? edge->area[face] / area : 1;
         part->implicit->transfer[part->index][face] =
-            edge->conductance[face] +
-            (inflow > 0 ? inflow * (1 - edge->weight[face]) / edge->area[face] : 0);
+            open * edge->conductance[face] +
+            (inflow > 0 ? inflow * (1 - edge->weight[face]) / area : 0);
+    }
+}
+
+/* With holes the uniform terms belong to the sink too, as they scale with the open volume. */
+static void add_walls(const Implicit *implicit, const Row *row, double *sink)
+{
+    const Equation *equation = implicit->equation;
+    for (int i = 0; i < row->n; i++) {
+        const ptrdiff_t at = row->at + i;
+        const double volume =
+            grid_volume(equation->grid, row->cell[0] + i, row->cell[1], row->cell[2]);
+        sink[i] = equation->live[at] > 0
+                      ? equation->open[at] * (sink[i] + implicit->uniform_sink * volume) +
+                            equation->wall_conductance[at]
+                      : 0;
     }
 }
 
@@ -200,6 +223,8 @@ static void sink_row(const void *context, const Row *row)
         sink[i] =
             density * grid_volume(equation->grid, row->cell[0] + i, row->cell[1], row->cell[2]);
     }
+    if (equation->open)
+        add_walls(implicit, row, sink);
     if (implicit->flux[0] && !equation->advective) {
         carrier_divergence(equation->carrier, equation->grid, row, term);
         for (int i = 0; i < row->n; i++)
@@ -221,8 +246,9 @@ void implicit_update(Implicit *implicit, double rate, bool coefficients_changed)
     implicit->current = true;
     implicit->rate = rate;
     implicit->matrix.conductivity = equation->diffusivity;
-    implicit->matrix.capacity = (equation->capacity_at ? 0 : rate * equation->capacity) +
-                                greater(-equation->source_slope, 0);
+    implicit->uniform_sink = (equation->capacity_at ? 0 : rate * equation->capacity) +
+                             greater(-equation->source_slope, 0);
+    implicit->matrix.capacity = equation->open ? 0 : implicit->uniform_sink;
     for (int a = 0; implicit->flux[0] && a < block->dimensions; a++) {
         Box faces = block_box(block);
         faces.high[a]++;

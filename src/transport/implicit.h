@@ -38,7 +38,7 @@ typedef struct {
     double *flux[AXES], *sink, *transfer[SIDES];
     double relaxation; /* the share of the diagonal that is added to it */
     bool current;      /* the solver holds the matrix, and only the rate could change it */
-    double rate;
+    double rate, uniform_sink;
 } Implicit;
 
 /* With `convects` unset the matrix leaves the flow out, and is symmetric. */

@@ -66,6 +66,8 @@ void rates_diagonal(const Equation *equation, const Row *row, double *diagonal)
 #pragma omp simd
     for (int i = 0; i < row->n; i++)
         diagonal[i] += outflow[i];
+    for (int i = 0; equation->open && i < row->n; i++)
+        diagonal[i] += greater(equation->wall_conductance[row->at + i], 0);
 }
 
 enum { SAFE, STABLE, DIFFUSIVE, RATES };
@@ -80,6 +82,9 @@ static void explicit_row(const void *context, const Row *row)
     rates_outflow(equation, row, outflow);
     balance_inverse_storage(equation, row, inverse);
     balance_drop_held(equation, row, inverse);
+    /* A partly filled cell takes the step of a whole one (slivers.h). */
+    for (int i = 0; equation->open && i < row->n; i++)
+        inverse[i] *= equation->open[row->at + i];
     const double safe = 1 / convection_safe_courant(equation->convection);
     const double stable = 1 / convection_stable_courant(equation->convection);
     const double reach = equation->carrier ? 1 / RUNGE_KUTTA_REACH : 1;

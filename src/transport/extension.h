@@ -1,0 +1,9 @@
+/* Continues a field into a hole, so that it can be interpolated and differenced up to the wall. */
+#pragma once
+
+#include "transport/equation.h"
+
+/* Collective. Gives each cell that has no equation, within two cells of one that has, the value of
+ * a plane fitted to those. A carried field is kept between them and `wall_value`, a field that is
+ * NaN where no wall holds a value, since it may flow back out of such a cell. */
+void extension_fill(Equation *equation, const double *wall_value);
