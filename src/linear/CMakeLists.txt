@@ -2,10 +2,14 @@ target_sources(buran_core PRIVATE
   balance.c
   bicgstab.c
   cg.c
+  clusters.c
   coarsen.c
+  deflation.c
   hierarchy.c
+  keys.c
   krylov.c
   multigrid.c
+  network.c
   product.c
   separable.c
   smoother.c

@@ -5,6 +5,12 @@
  * only until the step, so it borrows the finest level's residual. */
 #include "linear/krylov.h"
 
+#include <math.h>
+
+/* Deflation starts once this many iterations or more have gained less than this factor each. */
+enum { PATIENCE = 6 };
+static const double SLOW_RATE = 0.4;
+
 typedef struct {
     const Krylov *krylov;
     double factor;
@@ -64,30 +70,47 @@ static void step_row(const void *context, const Row *row)
 }
 
 /* `energy` is the last direction's product with A times itself. */
-static void turn(Krylov *krylov, double energy)
+static void turn(Krylov *krylov, double energy, bool deflated)
 {
     Level *finest = krylov->multigrid.finest;
     Tally overlap;
     krylov_precondition(krylov, finest->x);
+    if (deflated)
+        deflation_correct(krylov, finest->x, false);
     sweep_reduce(&finest->grid.block, overlap_row, krylov, &overlap, 1);
     double weight = -krylov->multigrid.scale * tally_sum(&overlap) / energy;
     sweep(&finest->grid.block, turn_row, &(Move){krylov, weight});
+}
+
+/* Judged from this solve alone, so that a resumed run chooses alike. */
+static bool is_slow(const Krylov *krylov, int iterations)
+{
+    return iterations >= PATIENCE && krylov->norm > krylov->initial * pow(SLOW_RATE, iterations);
 }
 
 int conjugate_gradients(Krylov *krylov, int max_iterations)
 {
     const Block *block = krylov_block(krylov);
     double energy = 0;
+    bool deflated = false;
     int iterations = 0;
     for (; krylov_unfinished(krylov) && iterations < max_iterations; iterations++) {
-        if (iterations == 0)
+        const bool restarts = !deflated && is_slow(krylov, iterations) && deflation_prepare(krylov);
+        deflated |= restarts;
+        if (restarts)
+            deflation_correct(krylov, krylov->direction, true);
+        else if (iterations == 0)
             krylov_precondition(krylov, krylov->direction);
         else
-            turn(krylov, energy);
+            turn(krylov, energy, deflated);
         Tally line[TALLIES], square;
         sweep_overlapped_reduce(block, krylov->multigrid.finest->halo, krylov->direction, line_row,
                                 krylov, line, TALLIES);
         energy = tally_sum(&line[ENERGY]);
+        if (restarts && energy == 0) {
+            energy = INFINITY; /* the clusters were in balance, and leave nothing to turn from */
+            continue;
+        }
         sweep_reduce(block, step_row, &(Move){krylov, tally_sum(&line[SLOPE]) / energy}, &square,
                      1);
         krylov_finish_step(krylov, &square);

@@ -5,11 +5,22 @@
 #pragma once
 
 #include "linear/multigrid.h"
+#include "linear/network.h"
 #include "linear/product.h"
+
+/* An exact solve among clusters of cells, built when a solve first needs it. */
+typedef struct {
+    Arena arena;
+    bool tried, ready; /* for the present operator */
+    Clusters clusters;
+    Network network;
+    double *values; /* one a cluster */
+} Deflation;
 
 typedef struct {
     Product product;
     Multigrid multigrid;
+    Deflation deflation;
     float *direction, *image;
     float *correction, *shadow; /* BiCGStab's */
     double shares;              /* the sum of the weights by which a residual is balanced */
@@ -68,6 +79,13 @@ void balance_prepare(Krylov *krylov);
 double balance_excess(const Krylov *krylov);
 void balance_remove(Krylov *krylov, double excess);
 void balance_centre(const Krylov *krylov);
+
+/* deflation.c, all collective. Preparing is false if the operator cannot be deflated. Correcting
+ * adds to a direction, or to zero, the constant on each cluster that balances what it leaves of r.
+ */
+void deflation_forget(Deflation *deflation);
+bool deflation_prepare(Krylov *krylov);
+void deflation_correct(const Krylov *krylov, float *direction, bool from_zero);
 
 /* Both expect the cycle's input to be fed, and return the number of iterations. */
 int conjugate_gradients(Krylov *krylov, int max_iterations);

@@ -13,10 +13,17 @@ struct LinearSolver {
     Krylov krylov;
 };
 
+static void release(void *object)
+{
+    LinearSolver *solver = object;
+    deflation_forget(&solver->krylov.deflation);
+}
+
 LinearSolver *linear_create(const Operator *op, Arena *arena, Error *error)
 {
     LinearSolver *solver = arena_allocate(arena, 1, sizeof *solver);
-    if (solver && multigrid_create(&solver->krylov.multigrid, op, arena)) {
+    if (solver && arena_adopt(arena, solver, release) &&
+        multigrid_create(&solver->krylov.multigrid, op, arena)) {
         Krylov *krylov = &solver->krylov;
         krylov->direction = level_field(krylov->multigrid.finest, arena);
         krylov->image = level_field(krylov->multigrid.finest, arena);
@@ -33,6 +40,7 @@ void linear_update(LinearSolver *solver, const Operator *op)
     Krylov *krylov = &solver->krylov;
     product_prepare(&krylov->product, op);
     multigrid_update(&krylov->multigrid, op);
+    deflation_forget(&krylov->deflation);
     balance_prepare(krylov);
 }
 

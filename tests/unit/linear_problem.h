@@ -10,7 +10,14 @@
 #include <string.h>
 
 typedef enum { WALL_VALUE, WALL_INSULATED, WALL_ROBIN, WALL_PATCH, WALL_HELD, WALL_PART_HELD } Wall;
-typedef enum { LINKS_CONSTANT, LINKS_SMOOTH, LINKS_SPHERE } Links;
+typedef enum {
+    LINKS_CONSTANT,
+    LINKS_SMOOTH,
+    LINKS_SPHERE,
+    LINKS_RODS,
+    LINKS_MAZE,
+    LINKS_POCKETS
+} Links;
 typedef enum { FLOW_NONE, FLOW_OBLIQUE, FLOW_VORTEX } Flow;
 
 /* What is left at zero takes a plain default. */
@@ -24,7 +31,10 @@ typedef struct {
     int staggered; /* 1 + the axis */
     Wall wall;     /* held walls lie across the staggered axis; the rest then have a value */
     Links links;
-    double contrast; /* of the sphere, where 0 makes a hole */
+    double contrast; /* of the sphere, rods or walls, where 0 makes a hole */
+    double radius;   /* of the sphere */
+    bool slivers;    /* cells at a hole's surface are up to 1e10 times smaller */
+    double surface;  /* a face on a hole is a sink of this many links */
     Flow flow;
     double peclet; /* over the unit length; may be infinite */
     double capacity, sink;
@@ -49,25 +59,70 @@ static inline ptrdiff_t index_of(const Block *block, const int c[AXES])
     return block_index(block, c[0], c[1], c[2]);
 }
 
-/* Uniform in [-1, 1], from the global index. */
-static inline double noise_at(const Block *block, const int c[AXES])
+/* Uniform in [-1, 1]. */
+static inline double noise_of(const int64_t index[AXES])
 {
     uint64_t bits = 1;
     for (int a = 0; a < AXES; a++) {
-        bits = (bits + (uint64_t)(block->first[a] + c[a])) * UINT64_C(0x9E3779B97F4A7C15);
+        bits = (bits + (uint64_t)index[a]) * UINT64_C(0x9E3779B97F4A7C15);
         bits = (bits ^ bits >> 29) * UINT64_C(0xBF58476D1CE4E5B9);
     }
     return (double)(bits >> 11) * 0x1p-52 - 1;
 }
 
+static inline double noise_at(const Block *block, const int c[AXES])
+{
+    return noise_of(
+        (int64_t[AXES]){block->first[0] + c[0], block->first[1] + c[1], block->first[2] + c[2]});
+}
+
+/* Rods of 2 x 2 x 8 cells, with one starting at random in each cube of 10 cells. */
+static inline bool in_rod(const Block *block, const int64_t index[AXES])
+{
+    for (int behind = 0; behind < 8; behind++) {
+        int64_t cube[AXES];
+        for (int a = 0; a < AXES; a++)
+            cube[a] = index[a] / 10 - (behind >> a & 1);
+        const int along = (int)((1 + noise_of(cube)) / 2 * block->dimensions);
+        bool inside = true;
+        for (int a = 0; a < block->dimensions && inside; a++) {
+            double noise = noise_of((int64_t[AXES]){cube[0] + 1000 * (1 + a), cube[1], cube[2]});
+            int64_t offset = index[a] - 10 * cube[a] - (int64_t)(5 + 5 * noise);
+            inside = offset >= 0 && offset < (a == along ? 8 : 2);
+        }
+        if (inside)
+            return true;
+    }
+    return false;
+}
+
+/* Walls one cell thick: baffles open at alternate ends, or a lattice of closed rooms. */
+static inline bool in_wall(Links links, const Block *block, const int64_t index[AXES])
+{
+    if (links == LINKS_POCKETS)
+        return index[0] % 13 == 12 || index[1] % 11 == 10;
+    return index[0] % 7 == 6 && (index[0] / 7 % 2 ? index[1] > 3 : index[1] < block->cells[1] - 4);
+}
+
 static inline double material_at(const Recipe *recipe, const Grid *grid, const int c[AXES])
 {
+    const Block *block = &grid->block;
+    int64_t index[AXES];
+    for (int a = 0; a < AXES; a++)
+        index[a] = (block->first[a] + c[a] + block->cells[a]) % block->cells[a];
+    if (recipe->links == LINKS_RODS)
+        return in_rod(block, index) ? recipe->contrast : 1;
+    if (recipe->links >= LINKS_MAZE)
+        return in_wall(recipe->links, block, index) ? recipe->contrast : 1;
     double square = 0;
     for (int a = 0; a < AXES && recipe->cells[a] > 0; a++)
         square += pow(grid->axis[a].node[c[a]] / or_one(recipe->length[a]) - 0.5, 2);
     if (recipe->links == LINKS_SMOOTH)
         return 1 + 30 * square;
-    return square < 0.25 * 0.25 ? recipe->contrast : 1;
+    const double depth = sqrt(square) - (recipe->radius > 0 ? recipe->radius : 0.25);
+    if (recipe->slivers && depth >= 0 && depth * recipe->cells[0] < 1)
+        return pow(10, 5 * (noise_of(index) - 1));
+    return depth < 0 ? recipe->contrast : 1;
 }
 
 static inline double link_at(const Recipe *recipe, const Grid *grid, int a, const int c[AXES])
@@ -76,6 +131,18 @@ static inline double link_at(const Recipe *recipe, const Grid *grid, int a, cons
     below[a]--;
     double mean = 2 / (1 / material_at(recipe, grid, c) + 1 / material_at(recipe, grid, below));
     return mean * grid->axis[a].opening[c[a]] * grid_section(grid, a, c);
+}
+
+static inline double surface_sink(const Recipe *recipe, const Grid *grid, const int c[AXES])
+{
+    double sink = 0;
+    for (int side = 0; side < 2 * grid->block.dimensions; side++) {
+        int a = side_axis(side), beyond[AXES] = {c[0], c[1], c[2]};
+        beyond[a] += side_is_upper(side) ? 1 : -1;
+        if (material_at(recipe, grid, beyond) == 0)
+            sink += grid->axis[a].opening[c[a] + side_is_upper(side)] * grid_section(grid, a, c);
+    }
+    return recipe->surface * sink * material_at(recipe, grid, c);
 }
 
 static inline double flux_at(const Recipe *recipe, const Grid *grid, int a, const int c[AXES])
@@ -176,7 +243,7 @@ static inline bool problem_build(Problem *p, const Recipe *recipe, const Team *t
     for (int side = 0; side < SIDES; side++)
         if (block_has_side(block, side))
             build_side(p, recipe, side);
-    double *sink = recipe->sink > 0 ? block_field(block, &p->arena) : NULL;
+    double *sink = recipe->sink > 0 || recipe->surface > 0 ? block_field(block, &p->arena) : NULL;
     p->op.sink = sink;
     p->source = block_field(block, &p->arena);
     p->b = block_field(block, &p->arena);
@@ -186,6 +253,10 @@ static inline bool problem_build(Problem *p, const Recipe *recipe, const Team *t
         p->source[index_of(block, c)] = or_one(recipe->source_unit) * volume * (noise + 0.1);
         if (sink)
             sink[index_of(block, c)] = unit * recipe->sink * volume * (1 + noise / 2);
+        if (recipe->surface > 0)
+            sink[index_of(block, c)] += unit * surface_sink(recipe, &p->grid, c);
+        if (recipe->slivers)
+            p->source[index_of(block, c)] *= material_at(recipe, &p->grid, c);
     }
     p->solver = linear_create(&p->op, &p->arena, &(Error){0});
     return p->solver != NULL;

@@ -1,0 +1,98 @@
+/* Deflation of what the cycle cannot see: the levels of good conductors in a poor one, and of
+ * spaces that thin walls keep apart.
+ *
+ * One step brings every cluster into balance. Each later direction is then corrected so as to keep
+ * it so, which also mends what rounding has upset. */
+#include "linear/krylov.h"
+
+enum {
+    FEWEST_OCTAVES = 5,
+    MOST_OCTAVES = 320, /* beyond the range of a float: only holes then part the clusters */
+    MOST_CLUSTERS = 1 << 15,
+    MOST_LINKS = 1 << 24,
+    LINKS_A_CELL = 24, /* more would cost more than a cycle */
+};
+
+typedef struct {
+    const Krylov *krylov;
+    float *direction;
+    bool from_zero;
+} Correction;
+
+void deflation_forget(Deflation *deflation)
+{
+    arena_free(&deflation->arena);
+    *deflation = (Deflation){0};
+}
+
+static bool build(Deflation *deflation, const Level *finest, int octaves)
+{
+    const Block *block = &finest->grid.block;
+    const double links = lesser(MOST_LINKS, LINKS_A_CELL * (double)block_total_cells(block));
+    Arena *arena = &deflation->arena;
+    if (!clusters_find(&deflation->clusters, finest, octaves, MOST_CLUSTERS, arena))
+        return false;
+    deflation->values = arena_allocate(arena, (size_t)deflation->clusters.count, sizeof(double));
+    if (!network_build(&deflation->network, &deflation->clusters, (size_t)links, arena))
+        return false;
+    network_factorise(&deflation->network, deflation->values);
+    return true;
+}
+
+bool deflation_prepare(Krylov *krylov)
+{
+    Deflation *deflation = &krylov->deflation;
+    const Level *finest = krylov->multigrid.finest;
+    if (deflation->tried || finest->form != FORM_STORED)
+        return deflation->ready;
+    for (int side = 0; side < SIDES; side++)
+        if (operator_may_hold(&krylov->product.op, side))
+            return false;
+    /* Wider grades make fewer clusters. */
+    for (int octaves = FEWEST_OCTAVES; !deflation->ready && octaves <= MOST_OCTAVES;
+         octaves *= octaves == FEWEST_OCTAVES ? 2 : 32) {
+        deflation->ready = build(deflation, finest, octaves);
+        if (!deflation->ready)
+            deflation_forget(deflation);
+    }
+    deflation->tried = true;
+    return deflation->ready;
+}
+
+/* In the cycle's units. */
+static void defect_row(const void *context, const Row *row)
+{
+    const Correction *correction = context;
+    const Krylov *krylov = correction->krylov;
+    double *defect = krylov->deflation.clusters.terms + krylov_index(krylov, row);
+    const double *r = krylov->r + row->at, gain = krylov->gain;
+    const double factor = 1 / krylov->multigrid.scale;
+    const bool from_zero = correction->from_zero;
+    _Alignas(64) double image[ROW_MAX];
+    krylov_image(krylov, correction->direction, row, image);
+#pragma omp simd
+    for (int i = 0; i < row->n; i++)
+        defect[i] = gain * r[i] - (from_zero ? 0 : factor * image[i]);
+}
+
+static void lift_row(const void *context, const Row *row)
+{
+    const Correction *correction = context;
+    const Deflation *deflation = &correction->krylov->deflation;
+    const int *number = deflation->clusters.number + row->at;
+    float *direction = correction->direction + row->at;
+    for (int i = 0; i < row->n; i++)
+        direction[i] = (float)((correction->from_zero ? 0 : direction[i]) +
+                               (number[i] == NO_CLUSTER ? 0 : deflation->values[number[i]]));
+}
+
+void deflation_correct(const Krylov *krylov, float *direction, bool from_zero)
+{
+    const Deflation *deflation = &krylov->deflation;
+    const Level *finest = krylov->multigrid.finest;
+    const Correction correction = {krylov, direction, from_zero};
+    sweep_overlapped(krylov_block(krylov), finest->halo, direction, defect_row, &correction);
+    clusters_sum(&deflation->clusters, deflation->values);
+    network_solve(&deflation->network, deflation->values);
+    sweep(&finest->grid.block, lift_row, &correction);
+}

@@ -1,0 +1,45 @@
+#include "linear/keys.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static int compare(const void *first, const void *second)
+{
+    const double a = *(const double *)first, b = *(const double *)second;
+    return (a > b) - (a < b);
+}
+
+bool keys_unite(KeySet *set, const double *own, size_t count, const Team *team, Arena *arena)
+{
+    double *counts = arena_allocate(arena, (size_t)team->size, sizeof *counts);
+    if (!team_allocated(team, arena, &(Error){0}))
+        return false;
+    counts[team->rank] = (double)count;
+    team_assemble(team, counts, (size_t)team->size);
+    size_t before = 0, total = 0;
+    for (int rank = 0; rank < team->size; rank++) {
+        before += rank < team->rank ? (size_t)counts[rank] : 0;
+        total += (size_t)counts[rank];
+    }
+    double *keys = arena_allocate(arena, total, sizeof *keys);
+    if (!team_allocated(team, arena, &(Error){0}))
+        return false;
+    memcpy(keys + before, own, count * sizeof *keys);
+    team_assemble(team, keys, total);
+    qsort(keys, total, sizeof *keys, compare);
+    *set = (KeySet){keys, 0};
+    for (size_t n = 0; n < total; n++)
+        if (n == 0 || keys[n] != keys[set->count - 1])
+            keys[set->count++] = keys[n];
+    return true;
+}
+
+size_t keys_find(const KeySet *set, double key)
+{
+    size_t low = 0, high = set->count;
+    while (high - low > 1) {
+        size_t middle = (low + high) / 2;
+        *(set->keys[middle] <= key ? &low : &high) = middle;
+    }
+    return low;
+}

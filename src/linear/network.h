@@ -1,0 +1,22 @@
+/* The operator among clusters, as a network of conductances that every rank holds whole. */
+#pragma once
+
+#include "linear/clusters.h"
+
+/* Node i has links to some of the nodes from first[i] up to i. */
+typedef struct {
+    int count;
+    int *first;
+    double **link; /* link[i][j - first[i]] */
+    double *sink;
+    double *inverse_pivot; /* once factorised; 0 where nothing fixes the level */
+} Network;
+
+/* Collective. False on all ranks if it takes more than `most_links`, or memory ran out. */
+bool network_build(Network *network, const Clusters *clusters, size_t most_links, Arena *arena);
+
+/* Overwrites the links and sinks. `work` has room for a value a node. */
+void network_factorise(const Network *network, double *work);
+
+/* Turns the inflow of each node into its potential. */
+void network_solve(const Network *network, double *values);
