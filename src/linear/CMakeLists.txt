@@ -10,6 +10,7 @@ target_sources(buran_core PRIVATE
   krylov.c
   multigrid.c
   network.c
+  pockets.c
   product.c
   separable.c
   smoother.c

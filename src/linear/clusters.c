@@ -248,22 +248,16 @@ static bool list_members(Clusters *clusters, Arena *arena)
     return true;
 }
 
-static void *field_of(const Block *block, size_t size, Arena *arena)
-{
-    char *memory = arena_allocate(arena, block->size, size);
-    return memory ? memory + (size_t)block->origin * size : NULL;
-}
-
-bool clusters_find(Clusters *clusters, const Level *finest, int octaves, int most, Arena *arena)
+bool clusters_find(Clusters *clusters, const Level *finest, int octaves, Arena *arena)
 {
     const Block *block = &finest->grid.block;
     Search search = {.level = finest,
                      .octaves = octaves,
-                     .grade = field_of(block, sizeof(int), arena),
-                     .sources = field_of(block, 1, arena),
-                     .label = field_of(block, sizeof(double), arena),
+                     .grade = level_array(finest, sizeof(int), arena),
+                     .sources = level_array(finest, 1, arena),
+                     .label = level_array(finest, sizeof(double), arena),
                      .halo = halo_create(block, (HaloShape){1, false, sizeof(double)}, arena)};
-    size_t found = 0, room = (size_t)most + 1;
+    size_t found = 0, room = MOST_CLUSTERS + 1;
     Census census = {&search, arena_allocate(arena, room, sizeof(double)), &found, room};
     if (!team_allocated(block->team, arena, &(Error){0}))
         return false;

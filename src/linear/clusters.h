@@ -4,7 +4,11 @@
 
 #include "linear/level.h"
 
-enum { NO_CLUSTER = -1 };
+enum {
+    NO_CLUSTER = -1,
+    MOST_CLUSTERS = 1 << 15,
+    ALL_OCTAVES = 4096, /* only closed faces then part the cells of a tile */
+};
 
 typedef struct {
     const Level *level; /* the finest, with stored links; the fields here have its layout */
@@ -33,8 +37,8 @@ static inline Face level_face(const Level *level, const int cell[AXES], int side
 }
 
 /* All are collective, and all ranks fail alike. Cells conduct alike within a factor of 2^octaves.
- * False if there are more than `most` clusters, or memory ran out. */
-bool clusters_find(Clusters *clusters, const Level *finest, int octaves, int most, Arena *arena);
+ * False if there are too many clusters, or memory ran out. */
+bool clusters_find(Clusters *clusters, const Level *finest, int octaves, Arena *arena);
 
 /* Adds up `terms` over each cluster. */
 void clusters_sum(const Clusters *clusters, double *sums);

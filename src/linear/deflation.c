@@ -5,13 +5,11 @@
  * it so, which also mends what rounding has upset. */
 #include "linear/krylov.h"
 
-enum {
-    FEWEST_OCTAVES = 5,
-    MOST_OCTAVES = 320, /* beyond the range of a float: only holes then part the clusters */
-    MOST_CLUSTERS = 1 << 15,
-    MOST_LINKS = 1 << 24,
-    LINKS_A_CELL = 24, /* more would cost more than a cycle */
-};
+/* More would cost more than a cycle. */
+static const double LINKS_A_CELL = 24;
+
+/* Tried in turn: wider grades make fewer clusters. */
+static const int OCTAVES[] = {5, 10, ALL_OCTAVES};
 
 typedef struct {
     const Krylov *krylov;
@@ -28,9 +26,10 @@ void deflation_forget(Deflation *deflation)
 static bool build(Deflation *deflation, const Level *finest, int octaves)
 {
     const Block *block = &finest->grid.block;
-    const double links = lesser(MOST_LINKS, LINKS_A_CELL * (double)block_total_cells(block));
+    const double links =
+        lesser(MOST_NETWORK_LINKS, LINKS_A_CELL * (double)block_total_cells(block));
     Arena *arena = &deflation->arena;
-    if (!clusters_find(&deflation->clusters, finest, octaves, MOST_CLUSTERS, arena))
+    if (!clusters_find(&deflation->clusters, finest, octaves, arena))
         return false;
     deflation->values = arena_allocate(arena, (size_t)deflation->clusters.count, sizeof(double));
     if (!network_build(&deflation->network, &deflation->clusters, (size_t)links, arena))
@@ -48,10 +47,8 @@ bool deflation_prepare(Krylov *krylov)
     for (int side = 0; side < SIDES; side++)
         if (operator_may_hold(&krylov->product.op, side))
             return false;
-    /* Wider grades make fewer clusters. */
-    for (int octaves = FEWEST_OCTAVES; !deflation->ready && octaves <= MOST_OCTAVES;
-         octaves *= octaves == FEWEST_OCTAVES ? 2 : 32) {
-        deflation->ready = build(deflation, finest, octaves);
+    for (size_t n = 0; !deflation->ready && n < sizeof OCTAVES / sizeof *OCTAVES; n++) {
+        deflation->ready = build(deflation, finest, OCTAVES[n]);
         if (!deflation->ready)
             deflation_forget(deflation);
     }

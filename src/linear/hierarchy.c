@@ -27,10 +27,15 @@ static void lay_out(Block *block)
     block->threaded_cells = THREADED_CELLS;
 }
 
+void *level_array(const Level *level, size_t element_bytes, Arena *arena)
+{
+    char *memory = arena_allocate(arena, level->grid.block.size, element_bytes);
+    return memory ? memory + (size_t)level->grid.block.origin * element_bytes : NULL;
+}
+
 float *level_field(const Level *level, Arena *arena)
 {
-    float *memory = arena_allocate(arena, level->grid.block.size, sizeof(float));
-    return memory ? memory + level->grid.block.origin : NULL;
+    return level_array(level, sizeof(float), arena);
 }
 
 static float *axis_array(const Level *level, int axis, Arena *arena)

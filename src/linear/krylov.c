@@ -76,7 +76,12 @@ void krylov_finish_step(Krylov *krylov, const Tally *square)
 {
     krylov->moved = true;
     krylov->norm = sqrt(tally_sum(square));
-    bool drifted = krylov->multigrid.singular && krylov->norm < DRIFT_MATTERS * krylov->initial;
-    if (krylov_unfinished(krylov) && (drifted || krylov->multigrid.weak))
+    const bool drifted = krylov->norm < DRIFT_MATTERS * krylov->initial;
+    if (!krylov_unfinished(krylov))
+        return;
+    if (drifted && krylov->pockets.active)
+        pockets_balance(krylov);
+    if (krylov->multigrid.weak ||
+        (drifted && krylov->multigrid.singular && !krylov->pockets.active))
         balance_remove(krylov, balance_excess(krylov));
 }

@@ -17,10 +17,22 @@ typedef struct {
     double *values; /* one a cluster */
 } Deflation;
 
+/* The parts of the domain that float: closed faces cut them off, and nothing fixes their level. */
+typedef struct {
+    Arena arena;
+    unsigned char
+        *pattern;       /* each cell's open faces and anchor, as last seen; NULL without links */
+    bool found, active; /* for that pattern; for the present operator */
+    Clusters clusters;
+    int *pocket;           /* of each cluster: the first cluster of its pocket, if that floats */
+    double *volume, *sums; /* of each pocket */
+} Pockets;
+
 typedef struct {
     Product product;
     Multigrid multigrid;
     Deflation deflation;
+    Pockets pockets;
     float *direction, *image;
     float *correction, *shadow; /* BiCGStab's */
     double shares;              /* the sum of the weights by which a residual is balanced */
@@ -79,6 +91,12 @@ void balance_prepare(Krylov *krylov);
 double balance_excess(const Krylov *krylov);
 void balance_remove(Krylov *krylov, double excess);
 void balance_centre(const Krylov *krylov);
+
+/* pockets.c, all collective: the same for each floating pocket. Balancing returns the excess of
+ * the greatest magnitude. */
+void pockets_update(Krylov *krylov);
+double pockets_balance(Krylov *krylov);
+void pockets_centre(const Krylov *krylov);
 
 /* deflation.c, all collective. Preparing is false if the operator cannot be deflated. Correcting
  * adds to a direction, or to zero, the constant on each cluster that balances what it leaves of r.

@@ -76,8 +76,9 @@ static inline ptrdiff_t level_index(const Level *level, const Row *row)
     return block_index(&level->grid.block, row->cell[0], row->cell[1], row->cell[2]);
 }
 
-/* hierarchy.c. Both are local, and give NULL if memory ran out. The finest level has no x or b. */
+/* hierarchy.c. All are local, and give NULL if memory ran out. The finest level has no x or b. */
 Level *hierarchy_create(const Grid *grid, Form form, Arena *arena);
+void *level_array(const Level *level, size_t element_bytes, Arena *arena);
 float *level_field(const Level *level, Arena *arena);
 
 /* separable.c */

@@ -3,6 +3,8 @@
 
 #include "linear/clusters.h"
 
+enum { MOST_NETWORK_LINKS = 1 << 24 };
+
 /* Node i has links to some of the nodes from first[i] up to i. */
 typedef struct {
     int count;

@@ -17,6 +17,7 @@ static void release(void *object)
 {
     LinearSolver *solver = object;
     deflation_forget(&solver->krylov.deflation);
+    arena_free(&solver->krylov.pockets.arena);
 }
 
 LinearSolver *linear_create(const Operator *op, Arena *arena, Error *error)
@@ -27,6 +28,8 @@ LinearSolver *linear_create(const Operator *op, Arena *arena, Error *error)
         Krylov *krylov = &solver->krylov;
         krylov->direction = level_field(krylov->multigrid.finest, arena);
         krylov->image = level_field(krylov->multigrid.finest, arena);
+        if (op->link[0])
+            krylov->pockets.pattern = level_array(krylov->multigrid.finest, 1, arena);
         if (op->flux[0]) {
             krylov->correction = level_field(krylov->multigrid.finest, arena);
             krylov->shadow = level_field(krylov->multigrid.finest, arena);
@@ -41,6 +44,7 @@ void linear_update(LinearSolver *solver, const Operator *op)
     product_prepare(&krylov->product, op);
     multigrid_update(&krylov->multigrid, op);
     deflation_forget(&krylov->deflation);
+    pockets_update(krylov);
     balance_prepare(krylov);
 }
 
@@ -66,7 +70,7 @@ static LinearResult admit(Krylov *krylov, LinearTarget target)
     Tally tallies[2];
     sweep_reduce(krylov_block(krylov), admit_row, krylov, tallies, 2);
     LinearResult result = {.initial = sqrt(tally_sum(&tallies[0])),
-                           .singular = krylov->multigrid.singular,
+                           .singular = krylov->multigrid.singular || krylov->pockets.active,
                            .imbalance = tally_sum(&tallies[1])};
     krylov->norm = krylov->initial = result.initial;
     krylov->goal =
@@ -74,12 +78,14 @@ static LinearResult admit(Krylov *krylov, LinearTarget target)
     if (!krylov_unfinished(krylov))
         return result;
     krylov->gain = ldexp(1, SCALE_STEP) / result.initial;
-    if (result.singular)
+    if (krylov->pockets.active)
+        result.imbalance = pockets_balance(krylov);
+    else if (result.singular)
         balance_remove(krylov, result.imbalance);
-    else if (krylov->multigrid.weak)
-        balance_remove(krylov, balance_excess(krylov));
-    else
+    else if (!krylov->multigrid.weak)
         sweep(krylov_block(krylov), feed_row, krylov);
+    if (krylov->multigrid.weak)
+        balance_remove(krylov, balance_excess(krylov));
     return result;
 }
 
@@ -94,6 +100,8 @@ LinearResult linear_solve(LinearSolver *solver, double *b, double *x, LinearTarg
                                        : conjugate_gradients(krylov, target.max_iterations);
     if (!krylov->moved)
         vector_fill(krylov_block(krylov), x, 0);
+    else if (krylov->pockets.active)
+        pockets_centre(krylov);
     else if (result.singular)
         balance_centre(krylov);
     result.final = krylov->norm;

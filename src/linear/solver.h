@@ -22,20 +22,21 @@ typedef struct {
     LinearReason reason;
     int iterations;
     double initial, final; /* |b| and |r| */
-    bool singular;         /* nothing fixes the level of x */
-    double imbalance;      /* then the sum of b, which was taken out of it evenly by volume */
+    bool singular;         /* nothing fixes the level of x, in all of the domain or in a pocket */
+    double imbalance;      /* then the sum of b there, which was taken out evenly by volume */
 } LinearResult;
 
-/* Takes all its memory from the arena. Later operators must be on the same grid and give the same
- * arrays, though their values may differ. */
+/* The arena owns all its memory, also what is taken later. Later operators must be on the same grid
+ * and give the same arrays, though their values may differ. */
 LinearSolver *linear_create(const Operator *op, Arena *arena, Error *error);
 
-/* Takes new coefficients, without allocating. The operator is copied, and its arrays must stay
+/* Takes new coefficients. The operator is copied, and its arrays must stay
  * unchanged until the last solve with it. Call it before the first solve. */
 void linear_update(LinearSolver *solver, const Operator *op);
 
 /* Starts from x = 0 and overwrites b. The ghosts of x are left undefined, but finite. Where A is
- * singular, x has a mean of zero by volume. */
+ * singular, x has a mean of zero by volume in each pocket that floats; the imbalance is then that
+ * of the worst. */
 LinearResult linear_solve(LinearSolver *solver, double *b, double *x, LinearTarget target);
 
 /* About how many bytes a cell a solver takes, without building one. */

@@ -108,6 +108,68 @@ static void a_nearly_singular_problem_finds_its_level(void **team)
     }
 }
 
+/* Rooms of 12 x 10 cells, between walls; the inner ones touch no boundary. */
+static Box room(int column, int row)
+{
+    return (Box){{13 * column, 11 * row, 0}, {13 * column + 12, 11 * row + 10, 1}};
+}
+
+static double sum_over(const Problem *p, const double *field, Box box, bool magnitudes)
+{
+    double sum = 0;
+    FOR_CELLS (c, box) {
+        double value = field[index_of(&p->grid.block, c)];
+        sum += magnitudes ? fabs(value) : value;
+    }
+    return sum;
+}
+
+static void each_floating_pocket_is_balanced_and_centred(void **team)
+{
+    for (Wall wall = WALL_VALUE; wall <= WALL_INSULATED; wall++) {
+        Problem p;
+        const Recipe recipe = {.cells = {64, 54}, .wall = wall, .links = LINKS_POCKETS};
+        assert_true(problem_build(&p, &recipe, *team, NULL));
+        const Block *block = &p.grid.block;
+        const Box heated = room(1, 1), stirred = room(2, 1), still = room(1, 2);
+        vector_fill(block, p.source, 0);
+        for (int n = 0; n < 2; n++) {
+            const Box box = n == 0 ? room(0, 0) : stirred;
+            p.source[index_of(block, box.low)] = 1;
+            p.source[block_index(block, box.high[0] - 1, box.high[1] - 1, 0)] = -1;
+        }
+        LinearResult result = problem_solve(&p, 0);
+        assert_true(result.reason == LINEAR_CONVERGED && result.singular && result.imbalance == 0);
+        assert_true(problem_residual(&p, &result) < 1e-13);
+        assert_true(sum_over(&p, p.x, still, true) < 1e-12);
+        assert_true(fabs(sum_over(&p, p.x, stirred, false)) < 1e-12);
+
+        /* An even source has no steady state, and is all taken out. */
+        FOR_CELLS (c, heated)
+            p.source[index_of(block, c)] = 0.25;
+        result = problem_solve(&p, 0);
+        assert_true(result.reason == LINEAR_CONVERGED && result.imbalance == 0.25 * 120);
+        assert_true(sum_over(&p, p.x, heated, true) < 1e-10);
+        arena_free(&p.arena);
+    }
+}
+
+/* A sliver's equation hardly counts in the norm, but its value must be as good as any. */
+static void slivers_meet_their_own_equations(void **team)
+{
+    const Recipe recipe = {.cells = {64, 64}, .links = LINKS_SPHERE, .slivers = true};
+    Problem p;
+    assert_true(problem_build(&p, &recipe, *team, NULL));
+    problem_solve(&p, 1e-10);
+    FOR_CELLS (c, block_box(&p.grid.block)) {
+        Equation equation = equation_at(&p, c);
+        if (!equation.dropped)
+            assert_true(fabs(equation.image - p.source[index_of(&p.grid.block, c)]) <
+                        1e-6 * equation.size);
+    }
+    arena_free(&p.arena);
+}
+
 static LinearResult solve_to(Problem *p, double factor, LinearTarget target)
 {
     vector_combine(&p->grid.block, p->b, factor, p->source, 0, p->source);
@@ -180,6 +242,8 @@ int main(void)
         cmocka_unit_test(a_sine_is_recovered),
         cmocka_unit_test(a_singular_problem_is_balanced_and_centred),
         cmocka_unit_test(a_nearly_singular_problem_finds_its_level),
+        cmocka_unit_test(each_floating_pocket_is_balanced_and_centred),
+        cmocka_unit_test(slivers_meet_their_own_equations),
         cmocka_unit_test(each_way_of_ending_is_told),
         cmocka_unit_test(a_solve_forgets_earlier_ones),
         cmocka_unit_test(the_memory_estimate_is_close),

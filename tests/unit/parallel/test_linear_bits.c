@@ -13,6 +13,17 @@ static const Recipe LARGE[] = {
      .links = LINKS_SMOOTH},
 };
 
+static const Recipe POCKETS[] = {
+    {.name = "closed rooms", {60, 50}, .periodic = {true}, .links = LINKS_POCKETS},
+    {.name = "insulated shafts", {30, 25, 9}, .wall = WALL_INSULATED, .links = LINKS_POCKETS},
+};
+
+/* Enough for deflation to start, where it may. */
+static int iterations_for(const Recipe *recipe)
+{
+    return recipe->links >= LINKS_RODS ? 12 : 2;
+}
+
 /* NaN if the ranks cannot share the grid. */
 static double digest_on(const Recipe *recipe, const Team *team, const int *ranks, int threads)
 {
@@ -22,7 +33,8 @@ static double digest_on(const Recipe *recipe, const Team *team, const int *ranks
     if (problem_build(&p, recipe, team, ranks)) {
         vector_copy(&p.grid.block, p.b, p.source);
         linear_update(p.solver, &p.op);
-        LinearResult result = linear_solve(p.solver, p.b, p.x, (LinearTarget){0, 0, 2});
+        LinearResult result =
+            linear_solve(p.solver, p.b, p.x, (LinearTarget){0, 0, iterations_for(recipe)});
         digest = problem_digest(&p) + result.final / result.initial;
         assert_true(isfinite(digest));
     }
@@ -68,6 +80,7 @@ static void compare(const Recipe *recipes, int count, const Team *world)
 static void small_problems_agree(void **world)
 {
     compare(RECIPES, RECIPE_COUNT, *world);
+    compare(POCKETS, sizeof POCKETS / sizeof *POCKETS, *world);
 }
 
 static void large_problems_agree(void **world)
