@@ -60,7 +60,8 @@ typedef struct {
     Convection convection;      /* default van_leer */
 } TransportedSpec;
 
-/* The formulas of all boundary conditions are of x y z t. */
+/* The formulas of all boundary conditions are of x y z t. On a side, all but the value and the
+ * inflow may also use the fields. */
 typedef struct {
     bool stated;
     const Formula *value;                     /* alone, or */

@@ -6,6 +6,18 @@
 
 Words boundary_keys = {MOTION_KEYS, "side", "where", NULL};
 
+/* A term of a wall's law, which may read the fields' values on the wall. */
+static const Formula *read_wall_term(Reader *reader, const Node *node)
+{
+    const Formula *formula = read_formula(reader, node, OF_PLACE_AND_TIME | OF_FIELDS);
+    for (int v = 0; formula && v < formula->variable_count; v++)
+        if (formula->variables[v].kind == VARIABLE_FIELD &&
+            formula->variables[v].derivative != NO_DERIVATIVE)
+            refuse(reader, node,
+                   "a boundary condition cannot use a derivative; write it in the fields' values");
+    return formula;
+}
+
 static void read_radiation(Reader *reader, const Node *node, const TransportedSpec *field,
                            ScalarCondition *condition)
 {
@@ -17,7 +29,7 @@ static void read_radiation(Reader *reader, const Node *node, const TransportedSp
         refuse_key(reader, node,
                    "radiation needs absolute temperatures; add 'unit: celsius' or 'unit: kelvin' "
                    "to the heat section");
-    const Formula *emissivity = read_formula(reader, node, OF_PLACE_AND_TIME);
+    const Formula *emissivity = read_wall_term(reader, node);
     const Formula *ambient = condition->ambient;
     condition->emissivity = emissivity;
     if (emissivity && formula_is_constant(emissivity) &&
@@ -52,9 +64,9 @@ static void read_scalar_condition(Reader *reader, Node *node, const TransportedS
     if (!has_flow(reader))
         forbid(reader, node, WORDS("inflow"), "needs a flow; add one, or give a plain value");
     condition->value = read_formula(reader, node_find(node, "value"), of);
-    condition->flux = read_formula(reader, node_find(node, "flux"), of);
-    condition->transfer = read_formula(reader, node_find(node, "transfer"), of);
-    condition->ambient = read_formula(reader, node_find(node, "ambient"), of);
+    condition->flux = read_wall_term(reader, node_find(node, "flux"));
+    condition->transfer = read_wall_term(reader, node_find(node, "transfer"));
+    condition->ambient = read_wall_term(reader, node_find(node, "ambient"));
     condition->inflow = read_formula(reader, node_find(node, "inflow"), of);
     check_sign(reader, condition->transfer, true);
     read_radiation(reader, node_find(node, "emissivity"), field, condition);
@@ -126,6 +138,16 @@ static int read_side(Reader *reader, Node *entry)
     return side;
 }
 
+static void forbid_feedback(Reader *reader, const ScalarCondition *c)
+{
+    const Formula *terms[] = {c->flux, c->transfer, c->ambient, c->emissivity};
+    for (size_t n = 0; n < sizeof terms / sizeof(const Formula *); n++)
+        if (formula_uses(terms[n], VARIABLE_FIELD))
+            fail_at(reader->error, terms[n]->origin,
+                    "a formula of the fields on the wall of a hole is not available in this "
+                    "version; give one of position and time");
+}
+
 static void read_boundary(Reader *reader, Node *entry, Words fields, BoundarySpec *boundary)
 {
     const Case *spec = reader->spec;
@@ -149,6 +171,8 @@ static void read_boundary(Reader *reader, Node *entry, Words fields, BoundarySpe
     for (int n = 0; n < spec->transported_count; n++)
         read_scalar_condition(reader, node_find(entry, fields[n]), &spec->transported[n],
                               &conditions[n]);
+    for (int n = 0; boundary->side == NO_SIDE && n < spec->transported_count; n++)
+        forbid_feedback(reader, &conditions[n]);
 }
 
 void read_boundaries(Reader *reader)

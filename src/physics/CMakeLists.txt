@@ -33,4 +33,5 @@ target_sources(buran_core PRIVATE
   stream_function.c
   transient.c
   velocity.c
+  wall_feedback.c
 )

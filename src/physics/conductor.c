@@ -162,9 +162,7 @@ static void check_side(const Conductor *conductor, int side, double lowest, doub
     const Edge *edge = &conductor->equation->edges[side];
     const Lattice lattice = lattice_of_side(grid, side);
     for (size_t face = 0; face < edge->count && !failed(error); face++) {
-        Row row = {.n = 1};
-        box_cell(edge->box, face, row.cell);
-        row.at = block_index(&grid->block, row.cell[0], row.cell[1], row.cell[2]);
+        const Row row = edge_row_of_face(edge, &grid->block, face);
         double value = 0, position[AXES];
         if (edge->weight[face] == 0)
             evaluate(conductor, conductor->side_samplers[side], &row, &value);

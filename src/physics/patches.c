@@ -79,7 +79,8 @@ bool patches_sample(Patches *side, double time)
     for (const Patch *patch = side->patches; patch < side->patches + side->count; patch++) {
         for (int slot = 0; slot < PATCH_SLOTS; slot++) {
             const Formula *formula = patch->rule.formulas[slot];
-            if (!formula || (side->sampled && !formula_uses(formula, VARIABLE_TIME)))
+            if (!formula || formula_uses(formula, VARIABLE_FIELD) ||
+                (side->sampled && !formula_uses(formula, VARIABLE_TIME)))
                 continue;
             sampler_fill_packed(patch->samplers[slot], time, side->buffer);
             for (size_t face = 0; face < side->faces; face++)
@@ -105,7 +106,7 @@ static void fail_on_face(const Patches *side, const Formula *formula, size_t fac
                         ? position[formula->variables[v].index]
                         : side->time;
     char text[512];
-    const char *cause = formula_fault(formula, inputs, text, sizeof text);
+    const char *cause = isfinite(value) ? NULL : formula_fault(formula, inputs, text, sizeof text);
     fail_at(error, formula->origin, "`%s` is %s at %s, t = %g; %s", formula->text,
             !isfinite(value) ? "not a finite number"
             : value < 0      ? "negative"

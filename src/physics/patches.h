@@ -37,7 +37,7 @@ typedef struct {
 bool patches_create(Patches *side, Setting *setting, const Grid *grid, int which,
                     PatchRuleOf *rule_of, int field, Error *error);
 
-/* Brings the values to a time. False if they were there already. */
+/* Brings the values to a time, but for formulas of the fields. False if they were there already. */
 bool patches_sample(Patches *side, double time);
 
 /* Collective. Fails where a value is not finite, or negative in the slot that must not be. */

@@ -1,10 +1,7 @@
 #include "physics/scalar.h"
 
 #include "physics/fault.h"
-#include "physics/radiation.h"
-
-/* GIVEN is the value or the flux. */
-enum { GIVEN, TRANSFER, AMBIENT, INFLOW, EMISSIVITY };
+#include "physics/wall_feedback.h"
 
 static PatchRule rule_of(const BoundarySpec *entry, int number)
 {
@@ -33,7 +30,10 @@ static bool create_boundaries(Scalar *scalar, Error *error)
         edge->insulated = side->count == 0;
         edge->varies = !edge->insulated && (scalar->diffusivity.changes || has_slot(side, INFLOW) ||
                                             has_slot(side, EMISSIVITY));
-        scalar->nonlinear_walls |= has_slot(side, EMISSIVITY);
+        scalar->feedback[s] = wall_feedback_reads(side, -1);
+        edge->varies |= scalar->feedback[s];
+        scalar->nonlinear_walls |= has_slot(side, EMISSIVITY) || scalar->feedback[s];
+        scalar->coupled_walls |= wall_feedback_reads(side, FIELD_TRANSPORTED + scalar->number);
         for (int p = 0; p < side->count; p++)
             edge->varies |= formula_uses(side->patches[p].rule.formulas[TRANSFER], VARIABLE_TIME);
     }
@@ -87,13 +87,15 @@ typedef struct {
 static LinearLaw law_of_face(const Closing *job, size_t face, const int cell[AXES],
                              double diffusivity)
 {
-    const Equation *equation = &job->scalar->equation;
-    double *const *values = job->scalar->sides[job->side].values;
-    const WallLaw law = {values[GIVEN][face], values[TRANSFER][face], values[AMBIENT][face],
-                         values[EMISSIVITY][face], job->scalar->spec->absolute_zero};
+    Equation *equation = &job->scalar->equation;
     const ptrdiff_t at = block_index(&equation->grid->block, cell[0], cell[1], cell[2]);
-    return wall_law_linearise(law, equation->values[at],
-                              equation->edges[job->side].distance / diffusivity);
+    return wall_feedback_law(&(WallFace){.patches = &job->scalar->sides[job->side],
+                                         .edge = &equation->edges[job->side],
+                                         .face = face,
+                                         .row = {{cell[0], cell[1], cell[2]}, .n = 1, .at = at},
+                                         .node = equation->values + at,
+                                         .diffusivity = diffusivity,
+                                         .absolute_zero = job->scalar->spec->absolute_zero});
 }
 
 static void close_face(const Closing *job, size_t face, const int cell[AXES])
@@ -131,9 +133,19 @@ static void close_row(const void *context, const Row *row)
 static void close_side(Scalar *scalar, int side, bool provisional)
 {
     Equation *equation = &scalar->equation;
+    const bool feeds_back = scalar->feedback[side] && !provisional;
+    if (feeds_back)
+        wall_feedback_refresh(&scalar->sides[side]);
     sweep_box(&equation->grid->block, equation->edges[side].box, close_row,
               &(Closing){scalar, side, provisional});
+    if (feeds_back)
+        wall_feedback_note_fault(&scalar->sides[side], &equation->edges[side], &scalar->wall_fault);
     equation->complete = false;
+}
+
+static bool closes_late(const Scalar *scalar, int side)
+{
+    return scalar->diffusivity.changes || scalar->feedback[side];
 }
 
 void scalar_sample_boundaries(Scalar *scalar, double time)
@@ -143,7 +155,7 @@ void scalar_sample_boundaries(Scalar *scalar, double time)
     for (int s = 0; s < SIDES; s++) {
         const Edge *edge = &scalar->equation.edges[s];
         if ((patches_sample(&scalar->sides[s], time) || edge->varies) && !edge->insulated)
-            close_side(scalar, s, scalar->diffusivity.changes);
+            close_side(scalar, s, closes_late(scalar, s));
     }
 }
 
@@ -157,9 +169,36 @@ void scalar_update_diffusivity(Scalar *scalar, double time)
 
 void scalar_close_boundaries(Scalar *scalar)
 {
-    for (int s = 0; scalar->diffusivity.changes && s < SIDES; s++)
-        if (!scalar->equation.edges[s].insulated)
+    for (int s = 0; s < SIDES; s++)
+        if (closes_late(scalar, s) && !scalar->equation.edges[s].insulated)
             close_side(scalar, s, false);
+}
+
+static double wall_value(const Equation *equation, const Edge *edge, size_t face)
+{
+    const ptrdiff_t at = edge_row_of_face(edge, &equation->grid->block, face).at;
+    return edge->weight[face] * equation->values[at] + edge->offset[face];
+}
+
+double scalar_reclose_boundaries(Scalar *scalar)
+{
+    const Equation *equation = &scalar->equation;
+    double change = 0;
+    for (int s = 0; s < SIDES; s++) {
+        const Edge *edge = &equation->edges[s];
+        double *before = scalar->sides[s].buffer;
+        if (!scalar->feedback[s])
+            continue;
+        for (size_t face = 0; face < edge->count; face++)
+            before[face] = wall_value(equation, edge, face);
+        close_side(scalar, s, false);
+        for (size_t face = 0; face < edge->count; face++) {
+            const double after = wall_value(equation, edge, face);
+            change =
+                greater(fabs(after - before[face]) / (fabs(after) + fabs(before[face])), change);
+        }
+    }
+    return change;
 }
 
 bool scalar_coefficients_change(const Scalar *scalar)
@@ -189,8 +228,22 @@ bool scalar_linearise(Scalar *scalar, double rate, Error *error)
     return true;
 }
 
+/* With sound fields only the present closure counts, since a step may have been tried again. */
+static bool check_wall_laws(Scalar *scalar, bool with_fields, Error *error)
+{
+    bool undefined = !with_fields;
+    for (const Edge *edge = scalar->equation.edges; edge < scalar->equation.edges + SIDES; edge++)
+        for (size_t face = 0; face < edge->count; face++)
+            undefined |= isnan(edge->supply[face]);
+    if (undefined && failed(&scalar->wall_fault))
+        *error = scalar->wall_fault;
+    return team_agree(scalar->setting->team, error);
+}
+
 bool scalar_check_data(Scalar *scalar, double time, bool with_fields, Error *error)
 {
+    if (scalar->nonlinear_walls && !check_wall_laws(scalar, with_fields, error))
+        return false;
     for (int s = 0; s < SIDES; s++)
         if (!patches_check(&scalar->sides[s], TRANSFER, error) ||
             !patches_check_share(&scalar->sides[s], EMISSIVITY, error))

@@ -16,7 +16,9 @@ typedef struct {
     Diffusivity diffusivity;
     Source source;
     Patches sides[SIDES];
-    bool nonlinear_walls;
+    bool feedback[SIDES];                /* a side's formulas read the fields */
+    bool nonlinear_walls, coupled_walls; /* they do, or one radiates; they read another scalar */
+    Error wall_fault;  /* the first such formula that was undefined on this rank */
     Implicit implicit; /* its solver is made when first needed */
     EquationReport *report;
 
@@ -37,6 +39,9 @@ bool scalar_create(Scalar *scalar, Setting *setting, int number, const Carrier *
 void scalar_sample_boundaries(Scalar *scalar, double time);
 void scalar_update_diffusivity(Scalar *scalar, double time);
 void scalar_close_boundaries(Scalar *scalar);
+
+/* Closes again the sides that read fields. Returns the largest relative change on this rank. */
+double scalar_reclose_boundaries(Scalar *scalar);
 
 /* Whether the matrix of an implicit solve can change other than by the step. */
 bool scalar_coefficients_change(const Scalar *scalar);

@@ -72,6 +72,22 @@ bool scalars_start(Scalars *set, Error *error)
     return true;
 }
 
+/* Walls that read each other's values, as in a surface reaction, take turns until they agree. */
+static void reconcile_walls(Scalars *set)
+{
+    enum { MOST_TURNS = 200 };
+    bool coupled = false;
+    for (int n = 0; n < set->count; n++)
+        coupled |= set->fields[n].coupled_walls;
+    for (int turn = 0; coupled && turn < MOST_TURNS; turn++) {
+        double change = 0;
+        for (int n = 0; n < set->count; n++)
+            if (set->fields[n].coupled_walls)
+                change = greater(scalar_reclose_boundaries(&set->fields[n]), change);
+        coupled = team_max(set->setting->team, change) > 1e-13;
+    }
+}
+
 void scalars_settle(Scalars *set, double time)
 {
     velocity_move_to(set->velocity, time);
@@ -81,6 +97,7 @@ void scalars_settle(Scalars *set, double time)
         scalar_update_diffusivity(&set->fields[n], time);
     for (int n = 0; n < set->count; n++)
         scalar_close_boundaries(&set->fields[n]);
+    reconcile_walls(set);
 }
 
 ExplicitRates scalars_transport_rates(Scalars *set)

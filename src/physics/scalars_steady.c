@@ -55,7 +55,8 @@ static bool floats(const Scalar *scalar)
         if (condition->value || condition->transfer || condition->emissivity || condition->inflow)
             return false;
     }
-    return !scalar->source.uses_fields && scalar->equation.source_slope == 0;
+    return !scalar->nonlinear_walls && !scalar->source.uses_fields &&
+           scalar->equation.source_slope == 0;
 }
 
 /* A floating field that gains heat runs away, until its residual looks small beside its size. */

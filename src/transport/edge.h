@@ -47,6 +47,15 @@ void edges_fill_ghosts(const Edge edges[SIDES], const Block *block, double *fiel
 /* Then extends them to where boundaries meet. A held value prevails over a flux. */
 void edges_fill_corners(const Edge edges[SIDES], const Block *block, double *field);
 
+/* The node behind a face. */
+static inline Row edge_row_of_face(const Edge *edge, const Block *block, size_t face)
+{
+    Row row = {.n = 1};
+    box_cell(edge->box, face, row.cell);
+    row.at = block_index(block, row.cell[0], row.cell[1], row.cell[2]);
+    return row;
+}
+
 /* The `count` cells of a row, from `first`, that lie against an edge, whose faces start at `face`.
  */
 typedef struct {
