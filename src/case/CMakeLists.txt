@@ -11,6 +11,7 @@ target_sources(buran_core PRIVATE
   read_materials.c
   read_monitors.c
   read_output.c
+  read_regions.c
   read_time.c
   reader.c
   tree.c

@@ -4,10 +4,10 @@
 
 enum { CASE_MAX_BYTES = 1 << 20 };
 
-Words section_names = {"title",    "parameters", "tables",   "grid",     "materials",
-                       "contacts", "flow",       "heat",     "scalars",  "boundaries",
-                       "time",     "solver",     "monitors", "profiles", "output",
-                       "stop",     "checkpoint", "expect",   NULL};
+Words section_names = {"title",      "parameters", "tables",     "grid",     "materials",
+                       "regions",    "contacts",   "flow",       "heat",     "scalars",
+                       "boundaries", "time",       "solver",     "monitors", "profiles",
+                       "output",     "stop",       "checkpoint", "expect",   NULL};
 
 static void read_top_level(Reader *reader)
 {
@@ -16,7 +16,7 @@ static void read_top_level(Reader *reader)
                reader->root->kind == NODE_EMPTY ? "the file is empty" : "this is not a case file");
         return;
     }
-    read_keys(reader, reader->root, (Keys){.known = section_names, .later = WORDS("regions")});
+    read_keys(reader, reader->root, (Keys){.known = section_names});
     const Node *title = node_find(reader->root, "title");
     reader->spec->title = title && title->kind != NODE_EMPTY ? read_text(reader, title, "") : "";
 }
@@ -24,11 +24,11 @@ static void read_top_level(Reader *reader)
 static void read_sections(Reader *reader)
 {
     static void (*const steps[])(Reader *) = {
-        read_top_level,      outline_grid,     outline_time,    outline_flow,     declare_built_ins,
-        declare_transported, read_definitions, read_grid,       read_time,        read_solver,
-        read_materials,      read_contacts,    read_flow,       read_transported, read_boundaries,
-        read_output,         read_profiles,    read_checkpoint, read_monitors,    read_stop,
-        read_expectations,
+        read_top_level,      outline_grid,      outline_time,  outline_flow,    declare_built_ins,
+        declare_transported, read_definitions,  read_grid,     read_time,       read_solver,
+        read_materials,      read_regions,      read_contacts, read_flow,       read_transported,
+        read_boundaries,     read_output,       read_profiles, read_checkpoint, read_monitors,
+        read_stop,           read_expectations,
     };
     for (size_t n = 0; n < sizeof steps / sizeof *steps && reading(reader); n++)
         steps[n](reader);

@@ -89,7 +89,7 @@ typedef struct {
     const char *name;
     Origin origin;
     int side;             /* or NO_SIDE, for the surface of a hole */
-    int region;           /* then that hole */
+    int region;           /* then that hole, and otherwise NO_REGION */
     const Formula *where; /* of x y z, at the centre of a face */
     MotionCondition motion;
     const ScalarCondition *transported; /* one for each transported field */
@@ -116,12 +116,14 @@ typedef struct {
 
 enum { NO_SIDE = -1, NO_BOUNDARY = -1, FLUX_OF_MASS = -1 };
 
-/* The domain, a plane, line or point in it, a whole side, or a named part of a side. */
+/* The domain, a plane, line or point in it, a region, a whole side or hole, or a named part of one.
+ */
 typedef struct {
     bool fixed[AXES];
     double at[AXES];
     int side;     /* or NO_SIDE */
-    int boundary; /* the entry that names part of that side, or NO_BOUNDARY */
+    int region;   /* its volume, or the surface of a hole; or NO_REGION */
+    int boundary; /* the entry that names part of that side or hole, or NO_BOUNDARY */
 } Locus;
 
 typedef enum {
@@ -223,6 +225,11 @@ typedef struct {
     int expectation_count;
     const Expectation *expectations;
 } Case;
+
+static inline bool locus_is_on_hole(const Case *spec, const Locus *locus)
+{
+    return locus->region != NO_REGION && spec->regions.regions[locus->region].material == HOLE;
+}
 
 /* Collective: rank 0 reads the files, and every rank parses them. `overrides` are NAME=VALUE. */
 Case *case_load(const Team *team, const char *path, const char *const *overrides,

@@ -76,7 +76,7 @@ static void read_stress(Reader *reader, const Node *node, int side, MotionCondit
 {
     motion->kind = MOTION_STRESS;
     read_formulas(reader, node, OF_PLACE_AND_TIME, motion->vector);
-    const Formula *normal = motion->vector[side_axis(side)];
+    const Formula *normal = side == NO_SIDE ? NULL : motion->vector[side_axis(side)];
     if (normal && (!formula_is_constant(normal) || normal->value != 0))
         fail_at(reader->error, normal->origin,
                 "a stress acts along the boundary; make its %s component 0, or use 'pressure'",
@@ -115,10 +115,47 @@ static void read_motion(Reader *reader, const Node *entry, int side, MotionCondi
     }
 }
 
+static Spelling spell_surface(const Reader *reader, const char *word)
+{
+    const RegionPlan *plan = &reader->spec->regions;
+    Spelling spelling = {.word = word};
+    for (int s = 0; s < 2 * dimensions(reader); s++)
+        spelling_offer(&spelling, side_names[s]);
+    for (int r = 0; r < plan->region_count; r++)
+        if (plan->regions[r].material == HOLE)
+            spelling_offer(&spelling, plan->regions[r].name);
+    return spelling;
+}
+
+/* The hole that an entry lies on, or NO_REGION. */
+static int read_hole(Reader *reader, const Node *entry)
+{
+    const Node *stated = node_find(entry, "side");
+    const int named = find_region(reader, entry->key);
+    const int region = stated ? find_region(reader, read_text(reader, stated, "")) : named;
+    if (named != NO_REGION && region != named)
+        refuse(reader, stated, "the entry is named after a region; give it a name of its own");
+    if (region == NO_REGION)
+        return NO_REGION;
+    if (find_word(side_names, entry->key) >= 0)
+        refuse(reader, stated, "the entry is named after another side; give it a name of its own");
+    if (reader->spec->regions.regions[region].material != HOLE)
+        refuse_key(reader, stated ? stated : entry,
+                   "the region '%s' is not a hole, so it has no boundary; give it 'material: "
+                   "none', or remove the entry",
+                   reader->spec->regions.regions[region].name);
+    return region;
+}
+
 static int read_side(Reader *reader, Node *entry)
 {
     Node *stated = node_find(entry, "side");
     int named = find_word(side_names, entry->key);
+    if (stated && find_word(side_names, read_text(reader, stated, "")) < 0) {
+        Spelling spelling = spell_surface(reader, stated->text);
+        refuse(reader, stated, "'%.100s' is not a side or a hole; %s", stated->text,
+               spelling_advice(&spelling, ""));
+    }
     int side = read_keyword(reader, stated, (Keys){.known = side_names}, named);
     if (named >= 0) {
         check_not_repeated(reader, entry);
@@ -127,9 +164,7 @@ static int read_side(Reader *reader, Node *entry)
             refuse(reader, stated,
                    "the entry is named after another side; give it a name of its own");
     } else if (!stated) {
-        Spelling spelling = {.word = entry->key};
-        for (int s = 0; s < 2 * dimensions(reader); s++)
-            spelling_offer(&spelling, side_names[s]);
+        Spelling spelling = spell_surface(reader, entry->key);
         refuse_key(reader, entry, "'%s' is not a side, and has no key 'side' to place it; %s",
                    entry->key, spelling_advice(&spelling, ""));
     }
@@ -158,7 +193,8 @@ static void read_boundary(Reader *reader, Node *entry, Words fields, BoundarySpe
     if (!check_label(reader, entry) ||
         !read_keys(reader, entry, (Keys){.known = boundary_keys, .names = fields}))
         return;
-    boundary->side = read_side(reader, entry);
+    boundary->region = read_hole(reader, entry);
+    boundary->side = boundary->region == NO_REGION ? read_side(reader, entry) : NO_SIDE;
     boundary->name = entry->key;
     boundary->origin = origin_of(reader, entry);
     ScalarCondition *conditions =

@@ -91,8 +91,9 @@ void read_materials(Reader *reader)
     FOR_CHILDREN (entry, section) {
         if (!reading(reader))
             return;
-        if (entry->index > 0)
-            refuse_later(reader, entry, "a second material", "keep one, which fills the domain");
+        if (entry->index > 0 && solves_flow(reader))
+            refuse_later(reader, entry, "a second material in a solved flow",
+                         "keep one, which fills the domain");
         read_material(reader, entry, &materials[reader->spec->material_count++]);
     }
     reader->spec->materials = materials;

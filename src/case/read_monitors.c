@@ -18,27 +18,33 @@ static void read_named_locus(Reader *reader, Node *node, Locus *locus)
         check_side(reader, node, locus->side, "give a plane instead, such as {x: 0}");
         return;
     }
+    if ((locus->region = find_region(reader, name)) != NO_REGION)
+        return;
+    for (int r = 0; r < spec->regions.region_count; r++)
+        spelling_offer(&spelling, spec->regions.regions[r].name);
     for (int b = 0; b < spec->boundary_count; b++) {
         const BoundarySpec *boundary = &spec->boundaries[b];
         if (strcmp(boundary->name, name) == 0) {
             locus->side = boundary->side;
+            locus->region = boundary->region;
             locus->boundary = b;
             return;
         }
-        if (find_word(side_names, boundary->name) < 0)
+        if (find_word(side_names, boundary->name) < 0 &&
+            find_region(reader, boundary->name) == NO_REGION)
             spelling_offer(&spelling, boundary->name);
     }
     for (int side = 0; side < 2 * dimensions(reader); side++)
         spelling_offer(&spelling, side_names[side]);
     spelling_offer(&spelling, "domain");
     if (!is_keyword(node, "domain"))
-        refuse(reader, node, "no boundary is named '%.100s'; %s", name,
+        refuse(reader, node, "no region or boundary is named '%.100s'; %s", name,
                spelling_advice(&spelling, ""));
 }
 
 static Locus read_locus(Reader *reader, const Node *entry)
 {
-    Locus locus = {.side = NO_SIDE, .boundary = NO_BOUNDARY};
+    Locus locus = {.side = NO_SIDE, .region = NO_REGION, .boundary = NO_BOUNDARY};
     Node *node = one_of(reader, entry, WORDS("at", "over"));
     if (node && strcmp(node->key, "at") == 0) {
         read_point(reader, node, locus.at);
@@ -46,7 +52,8 @@ static Locus read_locus(Reader *reader, const Node *entry)
             locus.fixed[a] = true;
     } else if (node && node->kind == NODE_LIST) {
         refuse(reader, node,
-               "expected a boundary's name, or a plane or line; write x_min or {x: 0.5}");
+               "expected the name of a region or boundary, or a plane or line; write x_min or {x: "
+               "0.5}");
     } else if (node && node->kind == NODE_MAP) {
         read_fixed_axes(reader, node, locus.fixed, locus.at);
     } else if (node) {
@@ -58,7 +65,8 @@ static Locus read_locus(Reader *reader, const Node *entry)
 /* 0 for a point, 1 for a line, and so on. */
 static int locus_dimensions(const Reader *reader, const Locus *locus)
 {
-    int count = dimensions(reader) - (locus->side != NO_SIDE);
+    int count =
+        dimensions(reader) - (locus->side != NO_SIDE || locus_is_on_hole(reader->spec, locus));
     for (int a = 0; a < AXES; a++)
         count -= locus->fixed[a];
     return count;
@@ -77,7 +85,8 @@ static void check_locus(Reader *reader, const Node *entry, const MonitorSpec *mo
             "a flux passes through a boundary or a plane; add 'over: x_min' or 'over: {x: 0.5}'");
     else if (monitor->kind == MONITOR_FORCE && monitor->locus.side == NO_SIDE)
         refuse(reader, entry, "a force acts on a boundary; name one, as in 'over: y_min'");
-    else if (monitor->kind == MONITOR_CROSSING && extent != 1)
+    else if (monitor->kind == MONITOR_CROSSING &&
+             (extent != 1 || locus_is_on_hole(reader->spec, &monitor->locus)))
         refuse(reader, entry, "a crossing is sought along a line; %s",
                lines[dimensions(reader) - 1]);
     else if (monitor->kind == MONITOR_FORMULA)

@@ -20,6 +20,7 @@ void read_time(Reader *reader);
 void read_solver(Reader *reader);
 void read_materials(Reader *reader);
 void read_contacts(Reader *reader);
+void read_regions(Reader *reader);
 void read_flow(Reader *reader);
 void read_transported(Reader *reader);
 void read_boundaries(Reader *reader);
@@ -32,6 +33,15 @@ void read_expectations(Reader *reader);
 
 /* Reads a declared table, unless that is done or under way. */
 void read_table(Reader *reader, Name *name);
+
+/* The region of this name, or NO_REGION. */
+int find_region(const Reader *reader, const char *name);
+
+/* The material that a region's node names, or HOLE for `none`. */
+int read_material_name(Reader *reader, Node *node);
+
+/* Numbers for the axes of the grid, and 0 for the rest. */
+void read_vector(Reader *reader, const Node *node, double vector[AXES]);
 
 /* A coordinate, or a point, inside the domain or on its boundary. */
 double read_coordinate(Reader *reader, const Node *node, int axis);

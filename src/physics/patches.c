@@ -146,7 +146,7 @@ bool patches_check_extents(Setting *setting, Error *error)
     for (int e = 0; e < setting->spec->boundary_count; e++) {
         const BoundarySpec *entry = &setting->spec->boundaries[e];
         Patches side;
-        if (!entry->where)
+        if (!entry->where || entry->side == NO_SIDE)
             continue;
         if (!allocate(&side, setting, &setting->cells, entry->side, error) ||
             !claim_faces(&side, setting, e, error))

@@ -229,6 +229,11 @@ Gauge *gauge_create(const Case *spec, const MonitorSpec *monitor, Model *model, 
                     Error *error)
 {
     const Grid *cells = model_grid(model);
+    if (locus_is_on_hole(spec, &monitor->locus)) {
+        fail_at(error, monitor->origin,
+                "a monitor over a hole's surface is not available in this version; remove it");
+        return NULL;
+    }
     Gauge *gauge = arena_allocate(arena, 1, sizeof *gauge);
     if (gauge) {
         *gauge = (Gauge){.monitor = monitor, .model = model, .cells = cells};

@@ -46,6 +46,8 @@ static double definition_of(const MonitorSpec *spec)
                               locus->at[0], locus->at[1],    locus->at[2]};
     const char *text = spec->formula ? spec->formula->text : "";
     uint32_t hash = hash_bytes(UINT32_C(2166136261), numbers, sizeof numbers);
+    if (locus->region != NO_REGION)
+        hash = hash_bytes(hash, &locus->region, sizeof locus->region);
     return hash_bytes(hash, text, strlen(text));
 }
 

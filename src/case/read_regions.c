@@ -1,0 +1,150 @@
+/* Regions, and the shapes that the case file itself describes. */
+#include "case/sections.h"
+#include "geometry/shape.h"
+
+#include <math.h>
+#include <string.h>
+
+#define SHAPE_KEYS "box", "sphere", "cylinder", "where"
+
+int find_region(const Reader *reader, const char *name)
+{
+    const RegionPlan *plan = &reader->spec->regions;
+    for (int r = 0; r < plan->region_count; r++)
+        if (strcmp(plan->regions[r].name, name) == 0)
+            return r;
+    return NO_REGION;
+}
+
+void read_vector(Reader *reader, const Node *node, double vector[AXES])
+{
+    const Node *components[AXES] = {0};
+    read_components(reader, node, components);
+    for (int a = 0; a < AXES; a++)
+        vector[a] = read_number(reader, components[a], 0);
+}
+
+static void read_interval(Reader *reader, const Node *node, double *low, double *high)
+{
+    if (node->kind != NODE_LIST || node->count != 2) {
+        refuse(reader, node, "expected the box's two limits along this axis; write [from, to]%s",
+               decimal_comma_hint(node));
+        return;
+    }
+    *low = read_number(reader, node->first, 0);
+    *high = read_number(reader, node->last, 1);
+    if (*low >= *high)
+        refuse(reader, node,
+               "the box is empty, as %.9g is not below %.9g; give the lower limit first", *low,
+               *high);
+}
+
+static const Shape *read_box(Reader *reader, Node *node)
+{
+    Bounds bounds = {{-INFINITY, -INFINITY, -INFINITY}, {INFINITY, INFINITY, INFINITY}};
+    if (!read_keys(reader, node, (Keys){.known = axis_names}))
+        return NULL;
+    FOR_CHILDREN (entry, node) {
+        int axis = find_word(axis_names, entry->key);
+        if (axis >= dimensions(reader))
+            refuse_key(reader, entry, "the grid has no %s axis; remove it", entry->key);
+        read_interval(reader, entry, &bounds.low[axis], &bounds.high[axis]);
+    }
+    return shape_box(bounds, reader->arena);
+}
+
+static const char *example_point(const Reader *reader)
+{
+    return WORDS("[0]", "[0, 0]", "[0, 0, 0]")[dimensions(reader) - 1];
+}
+
+static const Shape *read_sphere(Reader *reader, Node *node)
+{
+    if (!read_keys(reader, node, (Keys){.known = WORDS("center", "radius")}))
+        return NULL;
+    double centre[AXES];
+    read_vector(reader, require(reader, node, "center", example_point(reader)), centre);
+    double radius = read_positive(reader, require(reader, node, "radius", "0.1"), 1);
+    return shape_sphere(centre, radius, reader->arena);
+}
+
+static const Shape *read_cylinder(Reader *reader, Node *node)
+{
+    if (!read_keys(reader, node, (Keys){.known = WORDS("from", "to", "radius")}))
+        return NULL;
+    double from[AXES], to[AXES];
+    read_vector(reader, require(reader, node, "from", example_point(reader)), from);
+    read_vector(reader, require(reader, node, "to", example_point(reader)), to);
+    double radius = read_positive(reader, require(reader, node, "radius", "0.1"), 1);
+    if (from[0] == to[0] && from[1] == to[1] && from[2] == to[2])
+        refuse(reader, node,
+               "the cylinder's ends coincide; move one of them, or use 'sphere' for a circle");
+    return reading(reader) ? shape_cylinder(from, to, radius, reader->arena) : NULL;
+}
+
+static const Shape *read_where(Reader *reader, Node *node)
+{
+    const Formula *condition = read_formula(reader, node, OF_PLACE_AND_TIME);
+    return condition ? shape_where(condition, reader->arena) : NULL;
+}
+
+static const Shape *read_shape(Reader *reader, const Node *entry)
+{
+    static const Shape *(*const readers[])(Reader *, Node *) = {read_box, read_sphere,
+                                                                read_cylinder, read_where};
+    Node *node = one_of(reader, entry, WORDS(SHAPE_KEYS));
+    if (!node)
+        refuse(reader, entry, "the region has no shape; add one of box, sphere, cylinder or where");
+    return node ? readers[find_word(WORDS(SHAPE_KEYS), node->key)](reader, node) : NULL;
+}
+
+int read_material_name(Reader *reader, Node *node)
+{
+    const Case *spec = reader->spec;
+    const char *name = read_text(reader, node, "");
+    Spelling spelling = {.word = name};
+    int material = HOLE;
+    for (int m = 0; m < spec->material_count; m++) {
+        if (strcmp(spec->materials[m].name, name) == 0)
+            material = m;
+        spelling_offer(&spelling, spec->materials[m].name);
+    }
+    spelling_offer(&spelling, "none");
+    if (material == HOLE && !is_keyword(node, "none"))
+        refuse(reader, node, "no material is named '%.100s'; %s", name,
+               spelling_advice(&spelling, ""));
+    if (solves_flow(reader))
+        refuse_later(reader, node,
+                     material == HOLE ? "a hole in a solved flow"
+                                      : "a region with a material in a solved flow",
+                     "give the velocity with flow.prescribed, or remove the region");
+    return material;
+}
+
+static void read_region(Reader *reader, Node *entry, Region *region)
+{
+    if (find_word(side_names, entry->key) >= 0 || find_word(WORDS("domain"), entry->key) >= 0)
+        refuse_key(reader, entry, "'%s' already names a part of the grid; choose another name",
+                   entry->key);
+    if (!check_label(reader, entry) ||
+        !read_keys(reader, entry, (Keys){.known = WORDS(SHAPE_KEYS, "material", "outside")}))
+        return;
+    Node *material = node_find(entry, "material");
+    *region = (Region){.name = entry->key, .origin = origin_of(reader, entry)};
+    region->material = material ? read_material_name(reader, material) : NAMES_ONLY;
+    region->outside = read_flag(reader, node_find(entry, "outside"), false);
+    region->shape = read_shape(reader, entry);
+}
+
+void read_regions(Reader *reader)
+{
+    RegionPlan *plan = &reader->spec->regions;
+    const Node *section = optional_section(reader, "regions");
+    Region *regions = read_entries(reader, section, sizeof *regions);
+    /* A case of scalars alone fills the domain with a material that has no name. */
+    plan->material_count = reader->spec->material_count > 0 ? reader->spec->material_count : 1;
+    plan->regions = regions;
+    FOR_CHILDREN (entry, section)
+        if (reading(reader))
+            read_region(reader, entry, &regions[plan->region_count++]);
+}
