@@ -142,6 +142,11 @@ static bool check_data(Model *model, bool with_fields, Error *error)
 
 bool model_start(Model *model, Error *error)
 {
+    const RegionPlan *plan = &model->setting.spec->regions;
+    for (int r = 0; r < plan->region_count; r++)
+        if (plan->regions[r].material == HOLE)
+            return fail_at(error, plan->regions[r].origin,
+                           "a hole is not available in this version; give the region a material");
     if ((model->flow && !flow_start(model->flow, error)) || !scalars_start(&model->scalars, error))
         return false;
     scalars_settle(&model->scalars, 0);
