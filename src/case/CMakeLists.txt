@@ -14,6 +14,7 @@ target_sources(buran_core PRIVATE
   read_regions.c
   read_time.c
   reader.c
+  shared_file.c
   tree.c
   tree_parse.c
   tree_write.c

@@ -1,9 +1,7 @@
 /* Parameters and tables. A table is read when it is first used, so that each may use the other. */
 #include "base/csv.h"
-#include "base/text.h"
 #include "case/sections.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum { TABLE_MAX_BYTES = 64 << 20 };
@@ -34,35 +32,6 @@ static void read_points(Reader *reader, const Node *points, Table *table)
     }
     table->x = x;
     table->y = y;
-}
-
-/* Rank 0 resolves the path, since the others need not see the file. */
-static void make_absolute(Reader *reader, Node *file, const char *path)
-{
-    enum { PATH_BYTES = 4096 };
-    char absolute[PATH_BYTES] = "";
-    if (!reader_agree(reader))
-        return;
-    char *resolved = reader->team->rank == 0 ? realpath(path, NULL) : NULL;
-    if (resolved && strlen(resolved) < sizeof absolute && text_is_utf8(resolved))
-        memcpy(absolute, resolved, strlen(resolved) + 1);
-    free(resolved);
-    team_broadcast(reader->team, 0, absolute, sizeof absolute);
-    const char *kept = arena_format(reader->arena, "%s", absolute);
-    if (kept && *kept)
-        file->text = kept;
-}
-
-/* The text of a file that the case names. The node is left with the absolute path. */
-static const char *read_named_file(Reader *reader, Node *file, size_t limit, const char **path)
-{
-    const char *name = read_text(reader, file, ""), *case_path = reader->spec->path;
-    const char *slash = strrchr(case_path, '/');
-    int folder = slash && *name != '/' ? (int)(slash - case_path) + 1 : 0;
-    *path = arena_format(reader->arena, "%.*s%s", folder, case_path, name);
-    const char *text = read_shared_file(reader, *path, limit, origin_of(reader, file));
-    make_absolute(reader, file, *path);
-    return reading(reader) ? text : NULL;
 }
 
 static void read_table_file(Reader *reader, Node *node, Table *table)

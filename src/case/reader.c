@@ -1,7 +1,5 @@
 #include "case/reader.h"
 
-#include "base/text.h"
-
 #include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -65,27 +63,6 @@ bool reader_agree(Reader *reader)
     if (!reader->error_is_shared)
         reader->error_is_shared = !team_allocated(reader->team, reader->arena, reader->error);
     return !reader->error_is_shared;
-}
-
-const char *read_shared_file(Reader *reader, const char *path, size_t limit, Origin origin)
-{
-    Arena scratch = {0};
-    size_t size = 0;
-    char *bytes = NULL;
-    const char *text = NULL;
-    if (reader->team->rank == 0 && reading(reader))
-        bytes = text_read_file(path, limit, &size, origin, &scratch, reader->error);
-    if (reader_agree(reader)) {
-        team_broadcast(reader->team, 0, &size, sizeof size);
-        if (!bytes && !(bytes = arena_allocate(&scratch, size + 1, 1)))
-            reader->arena->exhausted = true;
-    }
-    if (reader_agree(reader)) {
-        team_broadcast(reader->team, 0, bytes, size);
-        text = text_decode(bytes, size, path, reader->arena, reader->error);
-    }
-    arena_free(&scratch);
-    return text;
 }
 
 static int find_by(Words words, const char *word, int (*compare)(const char *, const char *))

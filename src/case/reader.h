@@ -67,6 +67,19 @@ bool reader_agree(Reader *reader);
 /* Collective: the decoded text of a file that rank 0 reads. */
 const char *read_shared_file(Reader *reader, const char *path, size_t limit, Origin origin);
 
+/* Collective: its bytes, followed by a zero, in `arena`. NULL after a failure. */
+const char *read_shared_bytes(Reader *reader, const char *path, size_t limit, Origin origin,
+                              size_t *size, Arena *arena);
+
+/* Collective: gives the other ranks, in `arena`, what rank 0 holds. NULL after a failure. */
+void *share_bytes(Reader *reader, void *bytes, size_t *size, Arena *arena);
+
+/* Collective: the path of a file that the case names. The node is left with the absolute one. */
+const char *read_path(Reader *reader, Node *file);
+
+/* Collective: read_path, and then read_shared_file. */
+const char *read_named_file(Reader *reader, Node *file, size_t limit, const char **path);
+
 /* The place of a word in a list, ignoring letter case, or -1. */
 int find_word(Words words, const char *word);
 
