@@ -3,6 +3,10 @@ target_sources(buran_core PRIVATE
   anderson.c
   balance.c
   carrier.c
+  compact.c
+  compact_inflow.c
+  compact_points.c
+  compact_sweep.c
   convection.c
   edge.c
   equation.c
