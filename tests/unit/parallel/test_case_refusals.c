@@ -104,7 +104,6 @@ static const char *const refusals[][6] = {
     {"absolute temperatures", "boundaries.x_min.T={emissivity: 1, ambient: 20}"},
     {LATER, "scalars.C.drift=[0, 1]"},
     {LATER, "scalars.C.steady=true"},
-    {LATER, "scalars.C.convection=cabaret"},
     {LATER, "solver.linear=fft"},
     {LATER, FLOW, "flow.turbulence.model=wale"},
     {LATER, FLOW, "flow.sound_speed=10"},
