@@ -2,25 +2,61 @@
 
 enum { RELAY_TAG = 64 /* above those of halos */ };
 
-static int neighbour_along(const Block *block, int axis, int step)
+/* `step` is 1 for the block after this one in the march, and -1 for the one before. */
+static int neighbour(const Relay *relay, int step)
 {
     int offset[AXES] = {0};
-    offset[axis] = step;
-    return block_neighbour(block, offset);
+    offset[relay->axis] = step * relay->direction;
+    return block_neighbour(relay->block, offset);
+}
+
+static bool has_neighbour(const Relay *relay, int step)
+{
+    const int place = relay->block->place[relay->axis] + step * relay->direction;
+    return place >= 0 && place < relay->block->ranks[relay->axis];
+}
+
+static void receive(const Relay *relay)
+{
+    MPI_Recv(relay->values, relay->count, MPI_DOUBLE, neighbour(relay, -1), RELAY_TAG,
+             relay->block->team->comm, MPI_STATUS_IGNORE);
+}
+
+static void send_on(const Relay *relay)
+{
+    MPI_Send(relay->values, relay->count, MPI_DOUBLE, neighbour(relay, 1), RELAY_TAG,
+             relay->block->team->comm);
+}
+
+bool relay_take(const Relay *relay)
+{
+    if (!has_neighbour(relay, -1))
+        return false;
+    receive(relay);
+    return true;
+}
+
+void relay_pass(const Relay *relay)
+{
+    if (has_neighbour(relay, 1))
+        send_on(relay);
+}
+
+void relay_return(const Relay *relay)
+{
+    const bool first = !has_neighbour(relay, -1), last = !has_neighbour(relay, 1);
+    if (first && !last)
+        receive(relay);
+    if (last && !first)
+        send_on(relay);
 }
 
 bool relay_receive(const Block *block, int axis, double *values, int count)
 {
-    if (block->place[axis] == 0)
-        return false;
-    MPI_Recv(values, count, MPI_DOUBLE, neighbour_along(block, axis, -1), RELAY_TAG,
-             block->team->comm, MPI_STATUS_IGNORE);
-    return true;
+    return relay_take(&(Relay){block, axis, 1, values, count});
 }
 
-void relay_send(const Block *block, int axis, const double *values, int count)
+void relay_send(const Block *block, int axis, double *values, int count)
 {
-    if (block->place[axis] + 1 < block->ranks[axis])
-        MPI_Send(values, count, MPI_DOUBLE, neighbour_along(block, axis, 1), RELAY_TAG,
-                 block->team->comm);
+    relay_pass(&(Relay){block, axis, 1, values, count});
 }

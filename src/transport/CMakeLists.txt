@@ -15,4 +15,7 @@ target_sources(buran_core PRIVATE
   implicit.c
   slivers.c
   rates.c
+  z_flow.c
+  z_march.c
+  z_scheme.c
 )
