@@ -46,6 +46,15 @@ static inline bool formula_is_constant(const Formula *formula)
     return formula->variable_count == 0;
 }
 
+/* By its value or a derivative. False for a formula that is NULL. */
+static inline bool formula_uses_field(const Formula *formula, int field)
+{
+    for (int v = 0; formula && v < formula->variable_count; v++)
+        if (formula->variables[v].kind == VARIABLE_FIELD && formula->variables[v].index == field)
+            return true;
+    return false;
+}
+
 /* False for a formula that is NULL. */
 static inline bool formula_uses(const Formula *formula, VariableKind kind)
 {

@@ -39,8 +39,8 @@ typedef enum { FLOW_NONE, FLOW_PRESCRIBED, FLOW_STREAM_FUNCTION, FLOW_SOLVED } F
 typedef struct {
     FlowKind kind;
     Origin origin;
-    const Formula *prescribed[AXES]; /* of x y z t */
-    const Formula *stream_function;  /* of x y t */
+    const Formula *prescribed[AXES]; /* of x y z t and transported fields; may have a swirl */
+    const Formula *stream_function;  /* of x y t and transported fields */
     const Formula *initial[AXES];    /* of x y z and noise */
     const Formula *force[AXES];      /* of x y z t and fields */
     bool buoyant;                    /* then there is heat, and the material has an expansion */
@@ -48,11 +48,13 @@ typedef struct {
     Convection convection; /* default central */
 } FlowSpec;
 
-/* Heat, which comes first if it is solved, or a scalar. */
+/* Heat, which comes first if it is solved, or a scalar; the steady ones come last. */
 typedef struct {
     const char *name;
     Origin origin;
     bool is_heat;
+    bool steady;                /* has no time derivative, and is not carried */
+    FlowSpec drift;             /* FLOW_NONE, or prescribed: of x y z t and fields */
     double absolute_zero;       /* of heat, in its unit if it has one */
     const Formula *initial;     /* of x y z and noise */
     const Formula *diffusivity; /* of x y z t and fields; NULL for heat */

@@ -55,7 +55,8 @@ void declare_built_ins(Reader *reader)
         const char *no_axis =
             a < dimensions(reader) ? NULL : "needs an axis that this grid lacks; add it under grid";
         add_built_in(reader, velocity_names[a], field(FIELD_U + a), OF_FIELDS,
-                     no_flow ? no_flow : no_axis, solves_flow(reader) ? solved : NULL);
+                     no_flow || a < velocity_components(reader) ? no_flow : no_axis,
+                     solves_flow(reader) ? solved : NULL);
         add_built_in(reader, axis_names[a], (Variable){VARIABLE_COORDINATE, a, NO_DERIVATIVE},
                      OF_SPACE, no_axis, "a coordinate");
     }

@@ -183,6 +183,21 @@ static void forbid_feedback(Reader *reader, const ScalarCondition *c)
                     "version; give one of position and time");
 }
 
+/* The axis has no area, so nothing could cross it. */
+static void check_not_on_axis(Reader *reader, const Node *node, int side,
+                              const ScalarCondition *condition)
+{
+    const GridPlan *grid = &reader->spec->grid;
+    if (!node || !grid->axisymmetric || side != side_of(1, false) ||
+        grid->axes[1].segments[0].from > 0)
+        return;
+    const Formula *flux = condition->flux;
+    if (!flux || !formula_is_constant(flux) || flux->value != 0 || node->count > 1)
+        refuse_key(reader, node,
+                   "y_min is the axis of symmetry, which takes no condition; remove it, or start y "
+                   "above 0 for an inner wall");
+}
+
 static void read_boundary(Reader *reader, Node *entry, Words fields, BoundarySpec *boundary)
 {
     const Case *spec = reader->spec;
@@ -204,11 +219,16 @@ static void read_boundary(Reader *reader, Node *entry, Words fields, BoundarySpe
         return;
     boundary->where = read_formula(reader, node_find(entry, "where"), OF_SPACE);
     read_motion(reader, entry, boundary->side, &boundary->motion);
-    for (int n = 0; n < spec->transported_count; n++)
+    for (int n = 0; n < spec->transported_count; n++) {
         read_scalar_condition(reader, node_find(entry, fields[n]), &spec->transported[n],
                               &conditions[n]);
-    for (int n = 0; boundary->side == NO_SIDE && n < spec->transported_count; n++)
-        forbid_feedback(reader, &conditions[n]);
+        if (boundary->side == NO_SIDE)
+            forbid_feedback(reader, &conditions[n]);
+        check_not_on_axis(reader, node_find(entry, fields[n]), boundary->side, &conditions[n]);
+        if (spec->transported[n].steady && conditions[n].inflow)
+            refuse(reader, node_find(entry, fields[n]),
+                   "a steady scalar is not carried, so it has no 'inflow'; give a value");
+    }
 }
 
 void read_boundaries(Reader *reader)

@@ -36,6 +36,9 @@ void outline_flow(Reader *reader)
     const Node *given = one_of(reader, node, WORDS("prescribed", "stream_function"));
     if (!given) {
         flow->kind = FLOW_SOLVED;
+        if (reader->spec->grid.axisymmetric)
+            refuse_later(reader, node, "a solved flow on an axisymmetric grid",
+                         "give the velocity, by 'prescribed' or 'stream_function'");
         return;
     }
     flow->kind = strcmp(given->key, "prescribed") == 0 ? FLOW_PRESCRIBED : FLOW_STREAM_FUNCTION;
@@ -68,13 +71,43 @@ static void read_buoyancy(Reader *reader, const Node *node, FlowSpec *flow)
     flow->reference_temperature = read_number(reader, node_find(node, "reference_temperature"), 0);
 }
 
+static void forbid_velocity(Reader *reader, const Formula *formula, const char *why)
+{
+    for (int c = 0; c < AXES && reading(reader); c++)
+        if (formula_uses_field(formula, FIELD_U + c))
+            fail_at(reader->error, formula->origin, "`%s` uses the velocity, %s", formula->text,
+                    why);
+}
+
+static bool flow_follows_fields(const FlowSpec *flow)
+{
+    bool follows = formula_uses(flow->stream_function, VARIABLE_FIELD);
+    for (int c = 0; c < AXES; c++)
+        follows |= formula_uses(flow->prescribed[c], VARIABLE_FIELD);
+    return follows;
+}
+
+static void read_prescribed(Reader *reader, const Node *node, FlowSpec *flow)
+{
+    const unsigned of = OF_PLACE_AND_TIME | OF_FIELDS;
+    if (!node || node->kind != NODE_LIST || node->count != velocity_components(reader)) {
+        read_formulas(reader, node, of, flow->prescribed);
+        return;
+    }
+    FOR_CHILDREN (item, node)
+        flow->prescribed[item->index] = read_formula(reader, item, of);
+}
+
 void read_flow(Reader *reader)
 {
     const Node *node = node_find(reader->root, "flow");
     FlowSpec *flow = &reader->spec->flow;
-    read_formulas(reader, node_find(node, "prescribed"), OF_PLACE_AND_TIME, flow->prescribed);
+    read_prescribed(reader, node_find(node, "prescribed"), flow);
     flow->stream_function =
-        read_formula(reader, node_find(node, "stream_function"), OF_PLACE_AND_TIME);
+        read_formula(reader, node_find(node, "stream_function"), OF_PLACE_AND_TIME | OF_FIELDS);
+    for (int c = 0; c <= AXES; c++)
+        forbid_velocity(reader, c < AXES ? flow->prescribed[c] : flow->stream_function,
+                        "which it defines; use the other fields, place and time");
     read_formulas(reader, node_find(node, "initial"), OF_INITIAL, flow->initial);
     read_formulas(reader, node_find(node, "force"), OF_STATE, flow->force);
     flow->convection = read_convection(reader, node, CONVECTION_CENTRAL);
@@ -100,13 +133,20 @@ static void declare_scalar(Reader *reader, Node *entry)
     name->reserved = "a solved field";
 }
 
+static bool is_steady(Reader *reader, const Node *scalar)
+{
+    return scalar->kind == NODE_MAP &&
+           read_flag(reader, node_find_any_case(scalar, "steady"), false);
+}
+
 void declare_transported(Reader *reader)
 {
     const Node *scalars = node_find(reader->root, "scalars");
     reader->spec->transported_count = solves_heat(reader);
-    if (read_entries(reader, scalars, 0))
+    for (int steady = 0; steady < 2 && read_entries(reader, scalars, 0); steady++)
         FOR_CHILDREN (entry, scalars)
-            declare_scalar(reader, entry);
+            if (is_steady(reader, entry) == steady)
+                declare_scalar(reader, entry);
     if (reader->spec->transported_count == 0 && !solves_flow(reader))
         refuse(reader, reader->root, "there is nothing to solve; add a section 'heat', 'scalars'%s",
                has_flow(reader) ? " or solve the flow instead of giving it" : " or 'flow'");
@@ -137,19 +177,38 @@ static void read_heat(Reader *reader, Node *node, TransportedSpec *heat)
                "%.9g is below absolute zero; check it against 'unit'", heat->initial->value);
 }
 
+static void check_potential(Reader *reader, const Node *node, const TransportedSpec *scalar)
+{
+    forbid(
+        reader, node, WORDS("convection", "drift"),
+        "does not go with 'steady: true', as a steady scalar is not carried; remove one of them");
+    if (formula_is_constant(scalar->diffusivity) && scalar->diffusivity->value == 0)
+        refuse(reader, node,
+               "a steady scalar needs a 'diffusivity' above zero; add one, or for a plain formula "
+               "of the fields use output.derived");
+    if (!flow_follows_fields(&reader->spec->flow))
+        return;
+    const char *why =
+        "which here is found only after the steady scalars; write out its formula instead";
+    forbid_velocity(reader, scalar->diffusivity, why);
+    forbid_velocity(reader, scalar->source, why);
+}
+
 static void read_scalar(Reader *reader, Node *node, TransportedSpec *scalar)
 {
-    Keys keys = {.known = WORDS("initial", "diffusivity", "source", "convection", "steady"),
-                 .later = WORDS("drift")};
+    Keys keys = {.known =
+                     WORDS("initial", "diffusivity", "source", "convection", "steady", "drift")};
     if (!read_keys(reader, node, keys))
         return;
-    Node *steady = node_find(node, "steady");
-    if (read_flag(reader, steady, false))
-        refuse_later(reader, steady, "a steady scalar",
-                     "remove it, or use 'time: steady' for the whole case");
     *scalar = read_transport(reader, node, node->key);
     scalar->diffusivity = read_formula_or(reader, node_find(node, "diffusivity"), OF_STATE, 0);
     check_sign(reader, scalar->diffusivity, true);
+    const Node *drift = node_find(node, "drift");
+    scalar->drift = (FlowSpec){.kind = drift ? FLOW_PRESCRIBED : FLOW_NONE};
+    read_formulas(reader, drift, OF_PLACE_AND_TIME | OF_FIELDS, scalar->drift.prescribed);
+    scalar->steady = is_steady(reader, node);
+    if (scalar->steady && reading(reader))
+        check_potential(reader, node, scalar);
 }
 
 void read_transported(Reader *reader)
@@ -162,6 +221,8 @@ void read_transported(Reader *reader)
     if (solves_heat(reader))
         read_heat(reader, node_find(reader->root, "heat"), field++);
     const Node *scalars = node_find(reader->root, "scalars");
-    FOR_CHILDREN (entry, scalars)
-        read_scalar(reader, entry, field++);
+    for (int steady = 0; steady < 2; steady++)
+        FOR_CHILDREN (entry, scalars)
+            if (reading(reader) && is_steady(reader, entry) == steady)
+                read_scalar(reader, entry, field++);
 }

@@ -18,8 +18,9 @@ void outline_grid(Reader *reader)
     Node *grid = require(reader, reader->root, "grid", "{x: {from: 0, to: 1, cells: 32}}");
     if (!read_keys(reader, grid, (Keys){.known = WORDS("x", "y", "z", "coordinates")}))
         return;
-    read_keyword(reader, node_find(grid, "coordinates"),
-                 (Keys){.known = WORDS("cartesian"), .later = WORDS("axisymmetric")}, 0);
+    Node *coordinates = node_find(grid, "coordinates");
+    reader->spec->grid.axisymmetric =
+        read_keyword(reader, coordinates, (Keys){.known = WORDS("cartesian", "axisymmetric")}, 0);
     int count = 0;
     for (int a = 0; a < AXES; a++) {
         const Node *axis = node_find(grid, axis_names[a]);
@@ -29,6 +30,10 @@ void outline_grid(Reader *reader)
                        axis_names[count - 1]);
     }
     require(reader, grid, "x", "{from: 0, to: 1, cells: 32}");
+    if (reader->spec->grid.axisymmetric && count != 2)
+        refuse(reader, coordinates,
+               "an axisymmetric grid has x along the axis and y as the radius, and no z; give "
+               "those two, with one cell along x if only the radius matters");
     reader->spec->grid.dimensions = count;
     reader->spec->grid_origin = origin_of(reader, grid);
 }
@@ -109,6 +114,15 @@ static void read_axis(Reader *reader, Node *node, AxisPlan *plan)
             read_segment(reader, item, plan, segments);
 }
 
+static void check_radius(Reader *reader, const Node *node, const AxisPlan *plan)
+{
+    if (plan->periodic)
+        refuse(reader, node, "y is the radius, which cannot be periodic; remove 'periodic'");
+    else if (plan->segments[0].from < 0)
+        refuse(reader, node,
+               "y is the radius, which cannot be negative; start it at 0, on the axis, or above");
+}
+
 void read_grid(Reader *reader)
 {
     const Node *grid = node_find(reader->root, "grid");
@@ -118,6 +132,8 @@ void read_grid(Reader *reader)
         read_axis(reader, node_find(grid, axis_names[a]), &plan->axes[a]);
         cells *= (double)axis_plan_cells(&plan->axes[a]);
     }
+    if (plan->axisymmetric && reading(reader))
+        check_radius(reader, node_find(grid, "y"), &plan->axes[1]);
     if (cells > max_cells)
         refuse(reader, grid,
                "%.3g cells are too many for the memory of any machine; use fewer cells", cells);

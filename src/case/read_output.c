@@ -48,7 +48,7 @@ static bool add_field(Reader *reader, FieldList *list, const char *text)
 static void add_velocity(Reader *reader, FieldList *list)
 {
     OutputField velocity = {.name = "velocity", .is_vector = true};
-    for (int a = 0; a < dimensions(reader); a++)
+    for (int a = 0; a < velocity_components(reader); a++)
         velocity.components[a] = field_formula(reader, velocity_names[a], FIELD_U + a);
     add(list, velocity);
 }
@@ -57,7 +57,7 @@ static void add_solution(Reader *reader, FieldList *list, bool by_components)
 {
     if (has_flow(reader) && !by_components)
         add_velocity(reader, list);
-    for (int a = 0; has_flow(reader) && by_components && a < dimensions(reader); a++)
+    for (int a = 0; has_flow(reader) && by_components && a < velocity_components(reader); a++)
         add_field(reader, list, velocity_names[a]);
     if (solves_flow(reader))
         add_field(reader, list, "p");

@@ -3,6 +3,15 @@
 
 static const int64_t max_steps = 1000000000000;
 
+static bool has_drift(const Reader *reader)
+{
+    const Node *scalars = node_find(reader->root, "scalars");
+    FOR_CHILDREN (entry, scalars)
+        if (entry->kind == NODE_MAP && node_find_any_case(entry, "drift"))
+            return true;
+    return false;
+}
+
 void outline_time(Reader *reader)
 {
     Node *node = node_find(reader->root, "time");
@@ -48,7 +57,7 @@ void read_time(Reader *reader)
         return;
     time->end = read_positive(reader, require(reader, node, "end", "10"), 1);
     one_of(reader, node, WORDS("step", "cfl"));
-    if (!has_flow(reader))
+    if (!has_flow(reader) && !has_drift(reader))
         forbid(reader, node, WORDS("cfl"), "needs a flow; give a 'step' instead, or neither");
     const Node *step = node_find(node, "step");
     time->step = read_positive(reader, step, 0);

@@ -36,6 +36,12 @@ static inline int dimensions(const Reader *reader)
     return reader->spec->grid.dimensions;
 }
 
+/* On an axisymmetric grid the third is the swirl. */
+static inline int velocity_components(const Reader *reader)
+{
+    return reader->spec->grid.axisymmetric ? AXES : dimensions(reader);
+}
+
 static inline bool solves_flow(const Reader *reader)
 {
     return reader->spec->flow.kind == FLOW_SOLVED;

@@ -2,6 +2,7 @@ target_sources(buran_core PRIVATE
   capacity.c
   conductor.c
   diffusivity.c
+  drift.c
   fault.c
   flow.c
   flow_boundary.c
@@ -18,6 +19,7 @@ target_sources(buran_core PRIVATE
   model_surface.c
   noise.c
   patches.c
+  potentials.c
   probe.c
   projection.c
   sampler.c

@@ -261,7 +261,7 @@ bool flow_advance(FlowStepper *stepper, Step step, double *accurate_step, Error 
     const bool paced = implicit && spec->step == 0;
     stepper->step = step;
     flow->velocity.move_to = NULL;
-    if (paced || stepper->scalars->count > 0)
+    if (paced || stepper->scalars->total > 0)
         keep_start(stepper);
 
     const StagePlan plan = {step, implicit, speed, stepper->earlier_terms};

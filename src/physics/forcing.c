@@ -148,6 +148,8 @@ void forcing_create(Forcing *forcing, Setting *setting)
     for (int n = 0; n < spec->transported_count; n++) {
         watch(forcing, setting, spec->transported[n].diffusivity, NO_SIDE);
         watch(forcing, setting, spec->transported[n].source, NO_SIDE);
+        for (int a = 0; a < AXES; a++)
+            watch(forcing, setting, spec->transported[n].drift.prescribed[a], NO_SIDE);
     }
     for (int n = 0; n < spec->boundary_count; n++)
         watch_boundary(forcing, setting, &spec->boundaries[n]);

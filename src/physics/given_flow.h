@@ -5,14 +5,15 @@
 #include "physics/velocity.h"
 
 typedef struct {
+    const FlowSpec *spec;
     Velocity velocity;
     Sampler *samplers[AXES]; /* of the components, or of the stream function alone */
     Grid corners;
     double *stream; /* at the corners; NULL if components are given */
-    bool evaluated;
     double time;
 } GivenFlow;
 
-/* Both are collective. The velocity starts as that of time 0. */
-bool given_flow_create(GivenFlow *flow, Setting *setting, Error *error);
+/* Both are collective. The velocity starts as that of time 0, or at rest if it depends on fields.
+ */
+bool given_flow_create(GivenFlow *flow, Setting *setting, const FlowSpec *spec, Error *error);
 bool given_flow_check(GivenFlow *flow, double time, Error *error);

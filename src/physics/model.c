@@ -54,8 +54,9 @@ static bool create_flow(Model *model, Error *error)
     if (!team_allocated(setting->team, &setting->arena, error))
         return false;
     model->velocity = kind == FLOW_SOLVED ? &model->flow->velocity : &model->given->velocity;
-    return kind == FLOW_SOLVED ? flow_create(model->flow, setting, model->reports, error)
-                               : given_flow_create(model->given, setting, error);
+    return kind == FLOW_SOLVED
+               ? flow_create(model->flow, setting, model->reports, error)
+               : given_flow_create(model->given, setting, &setting->spec->flow, error);
 }
 
 static bool create_parts(Model *model, const int ranks[AXES], Error *error)
@@ -135,7 +136,8 @@ int model_reports(const Model *model, const EquationReport **reports)
 static bool check_data(Model *model, bool with_fields, Error *error)
 {
     const double time = model->setting.fields.time;
-    return (!model->given || given_flow_check(model->given, time, error)) &&
+    return (!model->given || (model->velocity->follow && !with_fields) ||
+            given_flow_check(model->given, time, error)) &&
            (!model->flow || flow_check_data(model->flow, time, with_fields, error)) &&
            scalars_check_data(&model->scalars, time, with_fields, error);
 }
@@ -152,7 +154,12 @@ bool model_start(Model *model, Error *error)
     scalars_settle(&model->scalars, 0);
     if (model->transient.stepper.flow)
         flow_stepper_start(&model->transient.stepper);
-    return check_data(model, true, error);
+    if (!check_data(model, true, error))
+        return false;
+    if (scalars_check_potentials(&model->scalars, error))
+        return true;
+    error->status = error->status == STATUS_DIVERGED ? STATUS_BAD_INPUT : error->status;
+    return false;
 }
 
 bool model_prepare(Model *model, Error *error)
@@ -162,11 +169,12 @@ bool model_prepare(Model *model, Error *error)
                         : transient_prepare(&model->transient, error);
     scalars_settle(&model->scalars, 0);
     split_start(&model->scalars, 0);
-    return prepared;
+    return prepared && scalars_check_potentials(&model->scalars, error);
 }
 
 bool model_resume(Model *model, double time, Error *error)
 {
+    model->scalars.fault = (Error){0};
     model->setting.fields.time = time = model->setting.spec->time.steady ? 0 : time;
     if (model->setting.spec->time.steady)
         steady_resume(&model->steady);
@@ -176,7 +184,7 @@ bool model_resume(Model *model, double time, Error *error)
         flow_settle(model->flow, time);
         projection_settle(&model->flow->projection, time);
     }
-    for (int n = 0; n < model->scalars.count; n++)
+    for (int n = 0; n < model->scalars.total; n++)
         model->scalars.fields[n].equation.complete = false;
     scalars_settle(&model->scalars, time);
     split_start(&model->scalars, time);

@@ -56,17 +56,18 @@ static int diffusivity_fields(const Case *spec, const TransportedSpec *own, bool
 static double scalar_bytes(const Case *spec, const TransportedSpec *own)
 {
     const int n = spec->grid.dimensions;
-    const bool carried = spec->flow.kind != FLOW_NONE;
+    const bool drifts = own->drift.kind != FLOW_NONE;
+    const bool carried = drifts || (spec->flow.kind != FLOW_NONE && !own->steady);
     bool nonlinear = carried;
     for (int e = 0; e < spec->boundary_count; e++)
         nonlinear |= own->is_heat && spec->boundaries[e].transported[0].emissivity;
     const int linked = diffusivity_fields(spec, own, &nonlinear);
-    int fields = 1 + linked + is_array(own->source);
+    int fields = 1 + linked + is_array(own->source) + (drifts ? 2 * n : 0);
     if (advection_scheme(own->convection))
         fields += 1 + advection_scheme(own->convection)->fields[n - 1];
-    if (!spec->time.steady && spec->time.scheme == SCHEME_EXPLICIT)
+    if (!spec->time.steady && !own->steady && spec->time.scheme == SCHEME_EXPLICIT)
         return 8.0 * (fields + (carried ? 4 : 1));
-    fields += (spec->time.steady ? 2 : 6) + (carried ? n + 1 : 0);
+    fields += (spec->time.steady || own->steady ? 2 : 6) + (carried ? n + 1 : 0);
     fields += nonlinear ? steady_fields_remembered(n) : 0;
     return 8.0 * fields + linear_bytes_per_cell(linked || carried, !carried);
 }
@@ -132,8 +133,13 @@ static void describe_scalar(Model *model, Scalar *scalar, const Summary *summary
     const char *name = scalar->spec->name;
     const double diffusivity = mean_diffusivity(scalar), length = summary->length;
     const TimeSpec *time = &model->setting.spec->time;
-    if (!(diffusivity > 0))
+    if (!(diffusivity > 0) || scalar->spec->steady)
         return;
+    if (scalar->drift) {
+        const double speed = velocity_peak(&scalar->drift->own.velocity);
+        say(summary->report, "%s: Peclet number of the drift %.4g, and %.3g on the widest cell\n",
+            name, speed * length / diffusivity, speed * summary->width / diffusivity);
+    }
     if (!time->steady)
         say(summary->report, "%s: Fourier number %.4g over the run\n", name,
             diffusivity * time->end / (length * length));

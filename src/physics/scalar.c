@@ -27,13 +27,14 @@ static bool create_boundaries(Scalar *scalar, Error *error)
         if (!patches_create(side, scalar->setting, scalar->equation.grid, s, rule_of,
                             scalar->number, error))
             return false;
-        edge->insulated = side->count == 0;
+        edge->insulated = side->count == 0 && !scalar->drift;
         edge->varies = !edge->insulated && (scalar->diffusivity.changes || has_slot(side, INFLOW) ||
                                             has_slot(side, EMISSIVITY));
         scalar->feedback[s] = wall_feedback_reads(side, -1);
         edge->varies |= scalar->feedback[s];
         scalar->nonlinear_walls |= has_slot(side, EMISSIVITY) || scalar->feedback[s];
         scalar->coupled_walls |= wall_feedback_reads(side, FIELD_TRANSPORTED + scalar->number);
+        edge->varies |= scalar->drift && scalar->drift->changes;
         for (int p = 0; p < side->count; p++)
             edge->varies |= formula_uses(side->patches[p].rule.formulas[TRANSFER], VARIABLE_TIME);
     }
@@ -53,19 +54,27 @@ static bool set_capacity(Scalar *scalar, Error *error)
     return capacity_check(&scalar->capacity, 0, error);
 }
 
-bool scalar_create(Scalar *scalar, Setting *setting, int number, const Carrier *carrier,
+bool scalar_create(Scalar *scalar, Setting *setting, int number, const Velocity *fluid,
                    Error *error)
 {
     const Case *spec = setting->spec;
     const TransportedSpec *own = &spec->transported[number];
     const MaterialSpec *material = own->is_heat ? &spec->materials[0] : NULL;
     *scalar = (Scalar){.spec = own, .setting = setting, .number = number};
+    const Carrier *carrier = fluid && !own->steady ? &fluid->carrier : NULL;
+    if (own->drift.kind != FLOW_NONE) {
+        scalar->drift = drift_create(setting, number, fluid, scalar->sides, error);
+        if (!scalar->drift)
+            return false;
+        carrier = &scalar->drift->total.carrier;
+    }
     Equation *equation = &scalar->equation;
     *equation = (Equation){.grid = &setting->cells,
                            .capacity = 1,
                            .carrier = carrier,
                            .convection = own->convection,
-                           .advective = spec->time.steady && spec->flow.kind == FLOW_SOLVED};
+                           .advective = spec->time.steady && spec->flow.kind == FLOW_SOLVED &&
+                                        !scalar->drift};
     equation_create(equation, &setting->arena);
     diffusivity_create(&scalar->diffusivity, setting, equation, own);
     if (own->is_heat)
@@ -98,11 +107,29 @@ static LinearLaw law_of_face(const Closing *job, size_t face, const int cell[AXE
                                          .absolute_zero = job->scalar->spec->absolute_zero});
 }
 
+/* False where the face lets the drift through, and so takes the usual conditions. */
+static bool close_drift(const Closing *job, size_t face, const int cell[AXES])
+{
+    Scalar *scalar = job->scalar;
+    Edge *edge = &scalar->equation.edges[job->side];
+    const double speed = drift_against_wall(scalar->drift, job->side, face, cell);
+    if (speed == 0 || job->provisional) {
+        edge_set_flux(edge, face, 0, 0, 0);
+        return speed != 0;
+    }
+    double *const *values = scalar->sides[job->side].values, transfer = values[TRANSFER][face];
+    drift_close_wall(edge, face, speed, diffusivity_at_side(&scalar->diffusivity, job->side, face),
+                     values[GIVEN][face] + transfer * values[AMBIENT][face], transfer);
+    return true;
+}
+
 static void close_face(const Closing *job, size_t face, const int cell[AXES])
 {
     const Patches *side = &job->scalar->sides[job->side];
     Equation *equation = &job->scalar->equation;
     Edge *edge = &equation->edges[job->side];
+    if (job->scalar->drift && close_drift(job, face, cell))
+        return;
     if (side->owner[face] == NO_BOUNDARY)
         return;
     const BoundarySpec *entry = &job->scalar->setting->spec->boundaries[side->owner[face]];
@@ -249,6 +276,9 @@ bool scalar_check_data(Scalar *scalar, double time, bool with_fields, Error *err
             !patches_check_share(&scalar->sides[s], EMISSIVITY, error))
             return false;
     if (scalar->setting->geometry->moves && !capacity_check(&scalar->capacity, time, error))
+        return false;
+    if (scalar->drift && (with_fields || !scalar->drift->own.velocity.follow) &&
+        !given_flow_check(&scalar->drift->own, time, error))
         return false;
     return source_check(&scalar->source, time, with_fields, error) &&
            diffusivity_check(&scalar->diffusivity, time, with_fields, error);

@@ -3,6 +3,7 @@
 
 #include "physics/capacity.h"
 #include "physics/diffusivity.h"
+#include "physics/drift.h"
 #include "physics/patches.h"
 #include "physics/report.h"
 #include "physics/source.h"
@@ -15,6 +16,7 @@ typedef struct {
     Capacity capacity; /* of heat */
     Diffusivity diffusivity;
     Source source;
+    Drift *drift; /* or NULL */
     Patches sides[SIDES];
     bool feedback[SIDES];                /* a side's formulas read the fields */
     bool nonlinear_walls, coupled_walls; /* they do, or one radiates; they read another scalar */
@@ -30,7 +32,7 @@ typedef struct {
 } Scalar;
 
 /* Every function is collective. */
-bool scalar_create(Scalar *scalar, Setting *setting, int number, const Carrier *carrier,
+bool scalar_create(Scalar *scalar, Setting *setting, int number, const Velocity *fluid,
                    Error *error);
 
 /* A change of time or of any field is followed by these three, each for all scalars in turn, since

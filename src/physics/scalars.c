@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "physics/fault.h"
 #include "physics/initial.h"
+#include "physics/potentials.h"
 #include "physics/scalars_split.h"
 
 #include <math.h>
@@ -16,7 +17,7 @@ static void create_history(Scalars *set, Scalar *scalar)
     const char *name = scalar->spec->name;
     state_add_numbers(&setting->state, arena_format(arena, "extremes.%s", name), scalar->extremes,
                       2);
-    if (spec->time.steady) {
+    if (spec->time.steady || scalar->spec->steady) {
         state_add_numbers(&setting->state, arena_format(arena, "load.%s", name),
                           &scalar->largest_load, 1);
         return;
@@ -24,7 +25,8 @@ static void create_history(Scalars *set, Scalar *scalar)
     scalar->next = block_field(block, arena);
     scalar->base = block_field(block, arena);
     scalar->start = block_field(block, arena);
-    if (spec->time.scheme == SCHEME_EXPLICIT && spec->flow.kind != FLOW_SOLVED)
+    if (spec->time.scheme == SCHEME_EXPLICIT && spec->flow.kind != FLOW_SOLVED &&
+        !set->follows_fields)
         return;
     scalar->trend = block_field(block, arena);
     state_add_field(&setting->state, arena_format(arena, "trend.%s", name), STATE_HISTORY,
@@ -35,23 +37,28 @@ bool scalars_create(Scalars *set, Setting *setting, Velocity *velocity, Equation
                     Error *error)
 {
     *set = (Scalars){
-        .setting = setting, .velocity = velocity, .count = setting->spec->transported_count};
-    set->fields = arena_allocate(&setting->arena, (size_t)set->count, sizeof *set->fields);
-    set->scales = arena_allocate(&setting->arena, (size_t)set->count, sizeof *set->scales);
+        .setting = setting, .velocity = velocity, .total = setting->spec->transported_count};
+    set->fields = arena_allocate(&setting->arena, (size_t)set->total, sizeof *set->fields);
+    set->scales = arena_allocate(&setting->arena, (size_t)set->total, sizeof *set->scales);
     if (!team_allocated(setting->team, &setting->arena, error))
         return false;
-    set->rates_change = velocity && (velocity->move_to || setting->spec->flow.kind == FLOW_SOLVED);
-    for (int n = 0; n < set->count; n++) {
+    set->rates_change = velocity_changes(velocity) || setting->spec->flow.kind == FLOW_SOLVED;
+    set->follows_fields = velocity && velocity->follow;
+    for (int n = 0; n < set->total; n++) {
         Scalar *scalar = &set->fields[n];
-        if (!scalar_create(scalar, setting, n, velocity ? &velocity->carrier : NULL, error))
+        if (!scalar_create(scalar, setting, n, velocity, error))
             return false;
         scalar->report = &reports[n];
         scalar->report->name = scalar->spec->name;
-        create_history(set, scalar);
+        set->count += setting->spec->time.steady || !scalar->spec->steady;
+        set->follows_fields |= scalar->drift && scalar->drift->own.velocity.follow;
+        set->rates_change |= scalar->drift && scalar->drift->changes;
         set->rates_change |= scalar->diffusivity.changes;
         for (int side = 0; side < SIDES; side++)
             set->rates_change |= scalar->equation.edges[side].varies;
     }
+    for (int n = 0; n < set->total; n++)
+        create_history(set, &set->fields[n]);
     if (set->count > 0 && !setting->spec->time.steady) {
         state_add_numbers(&setting->state, "trend_span", &set->last_step, 1);
         state_add_numbers(&setting->state, "scalars.unstable_steps", &set->unstable_steps, 1);
@@ -61,7 +68,7 @@ bool scalars_create(Scalars *set, Setting *setting, Velocity *velocity, Equation
 
 bool scalars_start(Scalars *set, Error *error)
 {
-    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
+    for (Scalar *scalar = set->fields; scalar < set->fields + set->total; scalar++) {
         if (!initial_fill(set->setting, scalar->spec->initial, scalar->equation.grid,
                           scalar->equation.values, error))
             return false;
@@ -77,27 +84,74 @@ static void reconcile_walls(Scalars *set)
 {
     enum { MOST_TURNS = 200 };
     bool coupled = false;
-    for (int n = 0; n < set->count; n++)
+    for (int n = 0; n < set->total; n++)
         coupled |= set->fields[n].coupled_walls;
     for (int turn = 0; coupled && turn < MOST_TURNS; turn++) {
         double change = 0;
-        for (int n = 0; n < set->count; n++)
+        for (int n = 0; n < set->total; n++)
             if (set->fields[n].coupled_walls)
                 change = greater(scalar_reclose_boundaries(&set->fields[n]), change);
         coupled = team_max(set->setting->team, change) > 1e-13;
     }
 }
 
+void scalars_settle_coefficients(Scalars *set, double time)
+{
+    for (int n = 0; n < set->total; n++)
+        scalar_sample_boundaries(&set->fields[n], time);
+    for (int n = 0; n < set->total; n++)
+        scalar_update_diffusivity(&set->fields[n], time);
+    for (int n = 0; n < set->total; n++)
+        scalar_close_boundaries(&set->fields[n]);
+    reconcile_walls(set);
+}
+
+static void settle_velocities(Scalars *set, double time, bool with_fields)
+{
+    if (!set->velocity_held) {
+        velocity_follow(set->velocity, time, with_fields);
+        for (int n = 0; n < set->count; n++)
+            if (set->fields[n].drift)
+                drift_update(set->fields[n].drift, time, with_fields);
+    }
+    scalars_settle_coefficients(set, time);
+}
+
+/* A velocity that follows the fields reads their boundary values, which may depend on it. Starting
+ * from rest each time keeps the outcome free of what went before. */
 void scalars_settle(Scalars *set, double time)
 {
     velocity_move_to(set->velocity, time);
+    settle_velocities(set, time, false);
+    const bool has_potentials = set->total > set->count;
+    if (has_potentials && !failed(&set->fault))
+        potentials_solve(set, time, &set->fault);
+    if (has_potentials || set->follows_fields)
+        settle_velocities(set, time, true);
+}
+
+bool scalars_check_potentials(const Scalars *set, Error *error)
+{
+    if (failed(&set->fault))
+        *error = set->fault;
+    return !failed(&set->fault);
+}
+
+bool scalars_are_carried(const Scalars *set)
+{
     for (int n = 0; n < set->count; n++)
-        scalar_sample_boundaries(&set->fields[n], time);
+        if (equation_flow(&set->fields[n].equation))
+            return true;
+    return false;
+}
+
+double scalars_courant_rate(const Scalars *set)
+{
+    double rate = set->velocity ? carrier_courant_rate(&set->velocity->carrier) : 0;
     for (int n = 0; n < set->count; n++)
-        scalar_update_diffusivity(&set->fields[n], time);
-    for (int n = 0; n < set->count; n++)
-        scalar_close_boundaries(&set->fields[n]);
-    reconcile_walls(set);
+        if (set->fields[n].drift)
+            rate = greater(rate, carrier_courant_rate(&set->fields[n].drift->total.carrier));
+    return rate;
 }
 
 ExplicitRates scalars_transport_rates(Scalars *set)
@@ -140,7 +194,7 @@ void scalars_note_extremes(Scalars *set)
 
 bool scalars_check_data(Scalars *set, double time, bool with_fields, Error *error)
 {
-    for (int n = 0; n < set->count; n++)
+    for (int n = 0; n < set->total; n++)
         if (!scalar_check_data(&set->fields[n], time, with_fields, error))
             return false;
     return true;
@@ -148,7 +202,7 @@ bool scalars_check_data(Scalars *set, double time, bool with_fields, Error *erro
 
 bool scalars_check_bounded(Scalars *set, Error *error)
 {
-    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
+    for (Scalar *scalar = set->fields; scalar < set->fields + set->total; scalar++)
         if (!check_bounded(scalar->spec->name, scalar->equation.grid, scalar->equation.values,
                            error))
             return false;

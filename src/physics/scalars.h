@@ -12,13 +12,19 @@ typedef struct Split Split;
 typedef struct {
     Setting *setting;
     Velocity *velocity; /* or NULL */
-    int count;
+    int count;          /* of the fields that take steps, or in a steady run of all */
+    int total;          /* with the potentials, which follow them */
     Scalar *fields;
     Split *split; /* NULL unless a field has a split scheme */
 
     Anderson *anderson; /* for the iteration within an implicit step, made when first needed */
     double *scales;     /* one a field, for it */
 
+    Anderson *potential_anderson;
+    Error fault; /* of the first solve for the potentials that failed */
+
+    bool follows_fields; /* the velocity or a drift does */
+    bool velocity_held;  /* then for now they are left as they are */
     bool rates_change, rates_known;
     ExplicitRates rates;
     double last_step; /* 0 before the first */
@@ -29,8 +35,17 @@ bool scalars_create(Scalars *set, Setting *setting, Velocity *velocity, Equation
                     Error *error);
 bool scalars_start(Scalars *set, Error *error);
 
-/* Brings the velocity, the boundaries and the diffusivities to a time and the present fields. */
+/* Brings the potentials, the velocities, the boundaries and the diffusivities to a time and the
+ * present fields. A failure shows in scalars_check_potentials. */
 void scalars_settle(Scalars *set, double time);
+bool scalars_check_potentials(const Scalars *set, Error *error);
+
+/* The boundaries and the diffusivities alone. */
+void scalars_settle_coefficients(Scalars *set, double time);
+
+/* Whether any field is carried or drifts, and the largest sum over axes of |u|/dx if so. */
+bool scalars_are_carried(const Scalars *set);
+double scalars_courant_rate(const Scalars *set);
 
 /* The largest of the fields' rates, when settled. */
 ExplicitRates scalars_transport_rates(Scalars *set);

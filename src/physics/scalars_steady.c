@@ -125,6 +125,16 @@ static bool correct(Scalar *scalar, Carriage carriage, bool *met, Error *error)
     return check_balance(scalar, defect, result, error);
 }
 
+/* Any multiple of a settled column is steady too, and the one meant holds the initial amount. */
+static void restore_mean(Scalar *scalar, double mean)
+{
+    Equation *equation = &scalar->equation;
+    const double factor = mean / vector_mean(equation->grid, equation->values);
+    if (factor > 0 && isfinite(factor))
+        vector_combine(&equation->grid->block, equation->values, factor, equation->values, 0,
+                       equation->values);
+}
+
 bool scalars_iterate(Scalars *set, Carriage carriage, bool *converged, Error *error)
 {
     scalars_settle(set, 0);
@@ -132,8 +142,15 @@ bool scalars_iterate(Scalars *set, Carriage carriage, bool *converged, Error *er
         Scalar *scalar = &set->fields[n];
         double started = omp_get_wtime();
         bool met = false;
-        if (!correct(scalar, carriage, &met, error))
+        const bool enclosed = scalar->drift && floats(scalar);
+        const double mean =
+            enclosed ? vector_mean(scalar->equation.grid, scalar->equation.values) : 0;
+        if (!correct(scalar,
+                     scalar->spec->steady ? (Carriage){.caution = carriage.caution} : carriage,
+                     &met, error))
             return false;
+        if (enclosed)
+            restore_mean(scalar, mean);
         *converged &= met;
         scalar->report->seconds += omp_get_wtime() - started;
     }

@@ -17,7 +17,7 @@ enum { UNSTABLE_STREAK = 8 };
 
 static bool takes_euler_steps(const Scalars *set)
 {
-    return set->setting->spec->time.scheme == SCHEME_EXPLICIT && !set->velocity;
+    return set->setting->spec->time.scheme == SCHEME_EXPLICIT && !scalars_are_carried(set);
 }
 
 /* Whether a source may be faster than its present slope says: one that is not straight or that
@@ -27,7 +27,7 @@ static bool has_hidden_rates(const Scalars *set)
     for (int n = 0; n < set->count; n++)
         if (set->fields[n].source.uses_fields || set->fields[n].source.uses_time)
             return true;
-    return false;
+    return set->follows_fields;
 }
 
 double scalars_first_step(const Scalars *set)
@@ -48,8 +48,7 @@ StepWish scalars_wish(Scalars *set, double time)
     if (has_hidden_rates(set))
         wish.accurate = lesser(wish.accurate, spec->end / 1000);
 
-    const double crossing =
-        set->velocity ? 1 / carrier_courant_rate(&set->velocity->carrier) : INFINITY;
+    const double crossing = 1 / scalars_courant_rate(set);
     if (spec->scheme == SCHEME_AUTO) {
         if (set->setting->spec->flow.kind != FLOW_SOLVED)
             wish.longest = crossing;
@@ -59,7 +58,7 @@ StepWish scalars_wish(Scalars *set, double time)
     } else if (spec->scheme == SCHEME_EXPLICIT) {
         double substeps = spec->cfl > 0 ? MOST_SUBSTEPS : 1;
         wish.longest = lesser(substeps * explicit_step,
-                              STEP_OF_SOURCE / source_rate / (set->velocity ? 1 : 10));
+                              STEP_OF_SOURCE / source_rate / (scalars_are_carried(set) ? 1 : 10));
     } else {
         wish.accurate = lesser(wish.accurate, 1 / rates.diffusive);
         wish.accurate = lesser(wish.accurate, (spec->cfl > 0 ? spec->cfl : 0.25) * crossing);
@@ -75,6 +74,8 @@ StepWish scalars_wish(Scalars *set, double time)
 
 void scalars_begin_step(Scalars *set)
 {
+    for (int n = set->count; n < set->total; n++)
+        set->fields[n].report->iterations = 0;
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
         if (scalar->trend)
             vector_copy(&set->setting->cells.block, scalar->start, scalar->equation.values);
@@ -205,10 +206,13 @@ static double update_trend(Scalar *scalar, double length)
 
 static bool is_convective(Scalars *set)
 {
-    const double speed = set->velocity ? velocity_peak(set->velocity) : 0;
+    const double fluid_speed = set->velocity ? velocity_peak(set->velocity) : 0;
     bool convective = false;
-    for (int n = 0; n < set->count && speed > 0; n++) {
+    for (int n = 0; n < set->count; n++) {
         const Scalar *scalar = &set->fields[n];
+        const double speed = scalar->drift ? velocity_peak(&scalar->drift->total) : fluid_speed;
+        if (speed == 0)
+            continue;
         double diffusivity = diffusivity_mean(&scalar->diffusivity) / scalar->equation.capacity;
         convective |= step_is_convective(&set->setting->cells, speed, diffusivity);
     }
@@ -260,10 +264,23 @@ static bool take_watched_step(Scalars *set, Step step, Error *error)
            (!risky || watch_stability(set, stable_step, error));
 }
 
+/* A split scheme has no stages at which the velocity could follow the fields. That of the fields
+ * extrapolated to the middle of the step keeps it second order. */
+static void hold_middle_velocity(Scalars *set, Step step)
+{
+    scalars_anticipate(set, step, step_time(step, 0.5));
+    set->velocity_held = true;
+    scalars_anticipate(set, step, step.from);
+}
+
 bool scalars_advance(Scalars *set, Step step, double *accurate_step, Error *error)
 {
-    if (!(set->split ? split_advance(set, step, take_watched_step, error)
-                     : take_watched_step(set, step, error)))
+    if (set->split && set->follows_fields)
+        hold_middle_velocity(set, step);
+    const bool taken = set->split ? split_advance(set, step, take_watched_step, error)
+                                  : take_watched_step(set, step, error);
+    set->velocity_held = false;
+    if (!taken)
         return false;
     scalars_settle(set, step.to);
     if (!set->fields[0].trend)

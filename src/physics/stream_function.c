@@ -11,18 +11,29 @@ StreamFunction *stream_function_create(const Grid *cells, Arena *arena)
     return arena->exhausted ? NULL : stream;
 }
 
+/* What multiplies a velocity at a position along y: the radius, for Stokes's stream function. */
+static double radius_or_one(const Grid *cells, double y)
+{
+    return cells->axis[1].radial ? y : 1;
+}
+
+static double row_height(const Grid *cells, int j)
+{
+    return cells->axis[1].width[j] * radius_or_one(cells, cells->axis[1].node[j]);
+}
+
 /* A block holds corners -1 to n + 1 along each axis, so its corner n - 1 starts the next block. */
 static void march_along_bottom(const Grid *cells, const double *v, double *psi)
 {
     const Block *block = &cells->block;
-    const double *width = cells->axis[0].width;
+    const double *width = cells->axis[0].width, radius = radius_or_one(cells, cells->axis[1].from);
     bool continued = relay_receive(block, 0, &psi[-1], 1);
     if (!continued) {
-        psi[-1] = v[-1] * width[-1];
+        psi[-1] = v[-1] * width[-1] * radius;
         psi[0] = 0;
     }
     for (int i = continued ? -1 : 0; i <= block->n[0]; i++)
-        psi[i + 1] = psi[i] - v[i] * width[i];
+        psi[i + 1] = psi[i] - v[i] * width[i] * radius;
     relay_send(block, 0, &psi[block->n[0] - 1], 1);
 }
 
@@ -37,14 +48,13 @@ static void step_row(double *to, const double *from, const double *u, double hei
 static void march_upwards(const Grid *cells, const double *u, double *psi)
 {
     const Block *block = &cells->block;
-    const double *height = cells->axis[1].width;
     const ptrdiff_t up = block->stride[1];
     const int count = block->n[0] + 3;
     bool continued = relay_receive(block, 1, psi - up, count);
     if (!continued)
-        step_row(psi - up, psi, u - up, -height[-1], count);
+        step_row(psi - up, psi, u - up, -row_height(cells, -1), count);
     for (int j = continued ? -1 : 0; j <= block->n[1]; j++)
-        step_row(psi + (j + 1) * up, psi + j * up, u + j * up, height[j], count);
+        step_row(psi + (j + 1) * up, psi + j * up, u + j * up, row_height(cells, j), count);
     relay_send(block, 1, psi + (block->n[1] - 1) * up, count);
 }
 

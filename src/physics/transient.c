@@ -91,8 +91,10 @@ bool transient_advance(Transient *transient, Step step, Error *error)
         velocity_move_to(&flow->velocity, step.to);
         flow->velocity.move_to = NULL;
     }
+    if (transient->scalars->count == 0 && transient->scalars->total > 0)
+        scalars_settle(transient->scalars, step.to);
     /* Growing from the proposal, not the step taken, keeps output times from holding steps back. */
     transient->allowance =
         lesser(GROWTH * transient->proposed, greater(accurate_step, transient->accurate));
-    return advanced;
+    return scalars_check_potentials(transient->scalars, error) && advanced;
 }

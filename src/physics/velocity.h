@@ -12,6 +12,10 @@ typedef struct {
     /* Collective; NULL for a velocity that never changes. Makes the components, ghosts included,
      * those of a time within the step being taken. */
     void (*move_to)(void *owner, double time);
+
+    /* Collective; takes its place for a velocity that is a formula of the fields. Makes it that of
+     * the present fields, or zero without them. */
+    void (*follow)(void *owner, double time, bool with_fields);
     void *owner;
 } Velocity;
 
@@ -28,6 +32,18 @@ static inline void velocity_move_to(Velocity *velocity, double time)
 {
     if (velocity && velocity->move_to)
         velocity->move_to(velocity->owner, time);
+}
+
+static inline void velocity_follow(Velocity *velocity, double time, bool with_fields)
+{
+    if (velocity && velocity->follow)
+        velocity->follow(velocity->owner, time, with_fields);
+}
+
+/* Of a given velocity, which may be NULL. */
+static inline bool velocity_changes(const Velocity *velocity)
+{
+    return velocity && (velocity->move_to || velocity->follow);
 }
 
 static inline const char *velocity_name(int component)

@@ -81,7 +81,8 @@ static double measure_along(const Lattice *lattice, int axis, int index)
     const Axis *along = &lattice->grid->axis[axis];
     if (!lattice->fixed[axis])
         return along->measure[index];
-    return along->radial ? 2 * M_PI * lattice->at[axis] : 1;
+    /* The axis of symmetry has no area, and is measured by its length. */
+    return along->radial && lattice->at[axis] > 0 ? 2 * M_PI * lattice->at[axis] : 1;
 }
 
 void site_measures(const Site *site, const Row *row, double *measures)
