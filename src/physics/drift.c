@@ -90,8 +90,8 @@ void drift_update(Drift *drift, double time, bool with_fields)
 void drift_close_wall(Edge *edge, size_t face, double speed, double diffusivity, double flux,
                       double transfer)
 {
-    if (!(diffusivity > 0)) {
-        edge_set_flux(edge, face, 0, flux, transfer);
+    if (speed == 0 || !(diffusivity > 0)) {
+        edge_set_flux(edge, face, diffusivity, flux, transfer);
         return;
     }
     const double peclet = 2 * edge->distance * speed / diffusivity;

@@ -27,7 +27,7 @@ static bool is_linear(const Scalars *set, const Scalar *scalar)
 {
     return !reads_potentials(set, scalar->spec->diffusivity) &&
            !reads_potentials(set, scalar->spec->source) && scalar->equation.source_slope <= 0 &&
-           !scalar->wall_feedback;
+           !scalar->nonlinear_walls;
 }
 
 /* What the errors of the other fields may leave of a source that is their difference. */

@@ -94,7 +94,7 @@ typedef struct {
 } Closing;
 
 static LinearLaw law_of_face(const Closing *job, size_t face, const int cell[AXES],
-                             double diffusivity)
+                             double diffusivity, double drift)
 {
     Equation *equation = &job->scalar->equation;
     const ptrdiff_t at = block_index(&equation->grid->block, cell[0], cell[1], cell[2]);
@@ -104,23 +104,8 @@ static LinearLaw law_of_face(const Closing *job, size_t face, const int cell[AXE
                                          .row = {{cell[0], cell[1], cell[2]}, .n = 1, .at = at},
                                          .node = equation->values + at,
                                          .diffusivity = diffusivity,
+                                         .drift = drift,
                                          .absolute_zero = job->scalar->spec->absolute_zero});
-}
-
-/* False where the face lets the drift through, and so takes the usual conditions. */
-static bool close_drift(const Closing *job, size_t face, const int cell[AXES])
-{
-    Scalar *scalar = job->scalar;
-    Edge *edge = &scalar->equation.edges[job->side];
-    const double speed = drift_against_wall(scalar->drift, job->side, face, cell);
-    if (speed == 0 || job->provisional) {
-        edge_set_flux(edge, face, 0, 0, 0);
-        return speed != 0;
-    }
-    double *const *values = scalar->sides[job->side].values, transfer = values[TRANSFER][face];
-    drift_close_wall(edge, face, speed, diffusivity_at_side(&scalar->diffusivity, job->side, face),
-                     values[GIVEN][face] + transfer * values[AMBIENT][face], transfer);
-    return true;
 }
 
 static void close_face(const Closing *job, size_t face, const int cell[AXES])
@@ -128,12 +113,14 @@ static void close_face(const Closing *job, size_t face, const int cell[AXES])
     const Patches *side = &job->scalar->sides[job->side];
     Equation *equation = &job->scalar->equation;
     Edge *edge = &equation->edges[job->side];
-    if (job->scalar->drift && close_drift(job, face, cell))
+    const Drift *drift = job->scalar->drift;
+    const int entry = side->owner[face];
+    if (entry == NO_BOUNDARY && !drift)
         return;
-    if (side->owner[face] == NO_BOUNDARY)
-        return;
-    const BoundarySpec *entry = &job->scalar->setting->spec->boundaries[side->owner[face]];
-    const ScalarCondition *condition = &entry->transported[job->scalar->number];
+    const ScalarCondition *condition =
+        entry == NO_BOUNDARY
+            ? &(ScalarCondition){0}
+            : &job->scalar->setting->spec->boundaries[entry].transported[job->scalar->number];
     double diffusivity =
         job->provisional ? 0 : diffusivity_at_side(&job->scalar->diffusivity, job->side, face);
     if (condition->value)
@@ -144,8 +131,9 @@ static void close_face(const Closing *job, size_t face, const int cell[AXES])
     else if (job->provisional)
         edge_set_flux(edge, face, 0, 0, 0);
     else {
-        const LinearLaw law = law_of_face(job, face, cell, diffusivity);
-        edge_set_flux(edge, face, diffusivity, law.flux, law.transfer);
+        const double speed = drift ? drift_against_wall(drift, job->side, face, cell) : 0;
+        const LinearLaw law = law_of_face(job, face, cell, diffusivity, speed);
+        drift_close_wall(edge, face, speed, diffusivity, law.flux, law.transfer);
     }
 }
 

@@ -1,5 +1,7 @@
 #include "physics/wall_feedback.h"
 
+#include "physics/drift.h"
+
 #include <float.h>
 
 enum { MOST_TRIALS = 200 };
@@ -110,7 +112,8 @@ static LinearLaw solve_wall(const WallFace *wall, const Patch *patch)
             if (trial == 0)
                 return law;
         } else {
-            edge_set_flux(edge, wall->face, wall->diffusivity, law.flux, law.transfer);
+            drift_close_wall(edge, wall->face, wall->drift, wall->diffusivity, law.flux,
+                             law.transfer);
             next = edge->weight[wall->face] * *wall->node + edge->offset[wall->face];
             if (fabs(next - value) <= 16 * DBL_EPSILON * (fabs(value) + fabs(*wall->node)))
                 return law;

@@ -16,6 +16,7 @@ typedef struct {
     Row row; /* of that node alone */
     double *node;
     double diffusivity, absolute_zero;
+    double drift; /* the outward speed of one that the wall stops */
 } WallFace;
 
 /* Whether a side's formulas read a transported field other than `own`, or any field if that is

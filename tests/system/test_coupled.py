@@ -63,6 +63,8 @@ def test_wall_takes_up_what_settles(buran):
         time: steady
         monitors: {error: {rms: C - 1 - exp(-x)}}"""
     assert_second_order(orders_in_space(buran, case, 32))
+    reacting = case.replace("transfer: 0.5, ambient: 0", "flux: -(C + C^3/4)/4")
+    assert_second_order(orders_in_space(buran, reacting, 32))
 
 
 @pytest.mark.parametrize("scheme", ["explicit", "implicit"])
@@ -78,7 +80,7 @@ def test_stream_function_of_a_field_has_no_divergence(buran):
 
 
 @pytest.mark.parametrize("change", [
-    {}, {"boundaries": "{}"}, {"scalars.n.convection": "z_van_leer"}],
+    {}, {"boundaries": "{}"}, {"scalars.n.convection": "cabaret"}],
     ids=["held", "singular", "split"])
 def test_same_bits(buran, change):
     change = {"time.end": 0.3, **change}
