@@ -1,10 +1,140 @@
-#include "geometry/geometry.h"
+#include "base/numbers.h"
+#include "geometry/cutter.h"
+
+#include <math.h>
+
+static void *allocate_field(const Block *block, size_t size, Arena *arena)
+{
+    char *memory = arena_allocate(arena, block->size, size);
+    return memory ? memory + block->origin * (ptrdiff_t)size : NULL;
+}
+
+static void release_lists(void *object)
+{
+    Cutter *cutter = object;
+    list_free(&cutter->facets);
+    for (int a = 0; a < AXES; a++)
+        mixed_lists_free(&cutter->mixed[a]);
+}
+
+static void allocate_fields(Cutter *cutter, Arena *arena)
+{
+    Geometry *geometry = &cutter->geometry;
+    const RegionPlan *plan = geometry->plan;
+    const Block *block = &geometry->grid->block;
+    bool fills = false, holes = false;
+    for (int r = 0; r < plan->region_count; r++) {
+        fills = fills || plan->regions[r].material != NAMES_ONLY;
+        holes = holes || plan->regions[r].material == HOLE;
+        geometry->moves = geometry->moves || plan->regions[r].shape->moves;
+    }
+    cutter->seen = arena_allocate(arena, (size_t)plan->region_count, sizeof *cutter->seen);
+    cutter->everything.leaves = arena_allocate(arena, (size_t)plan->region_count, sizeof(Leaf));
+    if (!fills)
+        return;
+    cutter->whole = allocate_field(block, sizeof *cutter->whole, arena);
+    geometry->material = cutter->material = allocate_field(block, sizeof(int16_t), arena);
+    geometry->filling = cutter->filling = allocate_field(block, sizeof(int16_t), arena);
+    if (holes)
+        geometry->open = cutter->open = block_field(block, arena);
+    for (int a = 0; holes && a < AXES; a++)
+        geometry->aperture[a] = cutter->aperture[a] =
+            a < block->dimensions ? block_field(block, arena) : cutter->open;
+    if (plan->material_count > 1)
+        cutter->fraction = arena_allocate(arena, (size_t)plan->material_count, sizeof(double *));
+    for (int m = 0; cutter->fraction && m < plan->material_count; m++)
+        cutter->fraction[m] = block_field(block, arena);
+    geometry->fraction = (const double *const *)cutter->fraction;
+    arena_adopt(arena, cutter, release_lists);
+}
+
+static bool has_open_cell(const Cutter *cutter)
+{
+    const Block *block = &cutter->survey.grid->block;
+    for (int k = 0; k < block->n[2]; k++)
+        for (int j = 0; j < block->n[1]; j++)
+            for (int i = 0; i < block->n[0]; i++)
+                if (cutter->open[block_index(block, i, j, k)] > 0)
+                    return true;
+    return false;
+}
+
+static bool refuse_closed_domain(const Survey *survey, Error *error)
+{
+    const Region *hole = &survey->plan->regions[survey->plan->region_count - 1];
+    while (hole->material != HOLE)
+        hole--;
+    if (survey->time > 0)
+        return fail_at(error, hole->origin,
+                       "holes cover the whole domain at t = %.6g; end the run before that",
+                       survey->time);
+    return fail_at(error, hole->origin,
+                   "holes cover the whole domain, so no cell is open; check the shape's size and "
+                   "place, and whether it should have 'outside: true'");
+}
+
+static bool cut(Cutter *cutter, Error *error)
+{
+    const Block *block = &cutter->survey.grid->block;
+    if (!cutter->whole)
+        return true;
+    bool done = cut_volumes(cutter);
+    if (cutter->open)
+        done = done && cut_apertures(cutter) && cut_facets(cutter);
+    for (int a = 0; cutter->fraction && a < block->dimensions; a++)
+        done = done && cut_mixed_faces(cutter, a);
+    if (!done)
+        fail(error, STATUS_SYSTEM, "out of memory while cutting the regions into cells");
+    if (!team_agree(block->team, error))
+        return false;
+    if (cutter->open && team_max(block->team, has_open_cell(cutter)) == 0)
+        return refuse_closed_domain(&cutter->survey, error);
+    return true;
+}
 
 Geometry *geometry_create(const RegionPlan *plan, const Grid *grid, Arena *arena, Error *error)
 {
-    Geometry *geometry = arena_allocate(arena, 1, sizeof *geometry);
-    if (!team_allocated(grid->block.team, arena, error))
+    Cutter *cutter = arena_allocate(arena, 1, sizeof *cutter);
+    if (cutter) {
+        cutter->geometry = (Geometry){.grid = grid, .plan = plan};
+        allocate_fields(cutter, arena);
+    }
+    if (!team_allocated(grid->block.team, arena, error) || !cutter ||
+        !survey_start(&cutter->survey, plan, grid, error))
         return NULL;
-    *geometry = (Geometry){.grid = grid, .plan = plan};
-    return geometry;
+    cutter->everything.survey = &cutter->survey;
+    cutter->everything.named = NO_REGION;
+    scene_gather_all(&cutter->everything);
+    return cut(cutter, error) ? &cutter->geometry : NULL;
+}
+
+bool geometry_move(Geometry *geometry, double time, Error *error)
+{
+    Cutter *cutter = (Cutter *)geometry;
+    if (!geometry->moves || time == cutter->survey.time)
+        return true;
+    return survey_set_time(&cutter->survey, time, error) && cut(cutter, error);
+}
+
+int geometry_trace(const Geometry *geometry, const double from[AXES], int axis, double length,
+                   Span *spans, int most)
+{
+    const Grid *grid = geometry->grid;
+    Scene scene = ((const Cutter *)geometry)->everything;
+    double start[AXES] = {0};
+    for (int a = 0; a < grid->block.dimensions; a++) {
+        start[a] = from[a];
+        scene.cell[a] = grid->axis[a].width[grid_locate(grid, a, from[a])];
+    }
+    start[axis] += lesser(length, 0);
+    Stretch stretches[MOST_STRETCHES];
+    const int count =
+        scene_trace(&scene, start, axis, from[axis] + greater(length, 0), true, stretches);
+    for (int n = 0; n < count && n < most; n++) {
+        const int s = length < 0 ? count - 1 - n : n, far = length < 0 ? s - 1 : s;
+        spans[n] = (Span){survey_material(scene.survey, stretches[s].region), stretches[s].region,
+                          stretches[s].end - (s > 0 ? stretches[s - 1].end : start[axis]),
+                          far < 0 ? 1 : fabs(stretches[far].normal[axis])};
+    }
+    return lesser_int(count, most);
 }

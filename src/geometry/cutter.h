@@ -1,0 +1,82 @@
+/* Private to geometry/: the parts of a Geometry that only its builders see. */
+#pragma once
+
+#include "geometry/geometry.h"
+#include "geometry/rays.h"
+
+enum { CUT_CELL = -2 };
+
+/* How much of a region the grid sees. */
+typedef enum { SEEN_NOWHERE, SEEN_IN_PART, SEEN_AT_NODE } Seen;
+
+typedef struct {
+    List faces, strands, spans;
+} MixedLists;
+
+/* False if they ever ran out of memory. */
+bool mixed_lists_free(MixedLists *lists);
+
+typedef struct {
+    Geometry geometry; /* first, so that a Geometry is a Cutter */
+    Survey survey;
+    Scene everything;
+    int *whole; /* a field: the region that fills a cell, or CUT_CELL if a surface is near */
+    int16_t *material, *filling;
+    double *open, *aperture[AXES], **fraction;
+    unsigned char *seen; /* for each region, in this rank's cells */
+    List facets;
+    MixedLists mixed[AXES];
+} Cutter;
+
+/* One thread's room to work in. */
+typedef struct {
+    Scene scene;
+    Bundle bundle;
+    double *shares;  /* for each region, from index NO_REGION on */
+    double *amounts; /* for each material */
+    List found;
+    MixedLists draft, mixed; /* the face in hand, and those of the row */
+} Worker;
+
+/* Calls `work` for every index of a box, from many threads. If there is a `collect`, it is called
+ * after each row, in their order and one at a time. */
+typedef struct {
+    Box box;
+    void (*work)(void *context, Worker *worker, const int index[AXES]);
+    void (*collect)(void *context, Worker *worker);
+    void *context;
+} Chore;
+
+/* These are local, and false if memory ran out. Each needs those before it. */
+bool chore_run(const Survey *survey, const Chore *chore);
+bool cut_volumes(Cutter *cutter);
+bool cut_apertures(Cutter *cutter);
+bool cut_facets(Cutter *cutter);
+bool cut_mixed_faces(Cutter *cutter, int axis);
+
+/* Sets the worker's `shares` of a box, which may be a face, in its scene. They add up to 1. */
+void worker_measure(Worker *worker, const Bounds *box);
+
+/* The lower face of a cell, and the two cells beside it. */
+typedef struct {
+    int axis;
+    int cell[AXES];         /* in the domain, or just above it; the original of a ghost */
+    ptrdiff_t below, above; /* in this rank's fields */
+    bool bounded[2];        /* the cell below, or above, is beyond a side */
+} Face;
+
+Face face_below(const Survey *survey, const int cell[AXES], int axis);
+
+/* Whether one region fills both cells. */
+static inline bool face_is_plain(const Cutter *cutter, const int cell[AXES], int axis)
+{
+    const Block *block = &cutter->survey.grid->block;
+    const int *whole = cutter->whole + block_index(block, cell[0], cell[1], cell[2]);
+    return *whole != CUT_CELL && *whole == whole[-block->stride[axis]];
+}
+
+/* Gathers the scene of both cells, and returns the face's bounds. */
+Bounds face_gather(const Face *face, Scene *scene);
+
+/* The block and some layers of ghosts. */
+Box block_with_ghosts(const Block *block, int layers);

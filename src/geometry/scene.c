@@ -1,0 +1,187 @@
+#include "geometry/scene.h"
+
+#include "base/numbers.h"
+
+#include <math.h>
+
+static int region_at(const Scene *scene, const double point[AXES])
+{
+    const Survey *survey = scene->survey;
+    bool named = scene->all_named;
+    int found = scene->background;
+    for (int n = 0; n < scene->leaf_count;) {
+        const int region = scene->leaves[n].region;
+        bool inside = false;
+        for (; n < scene->leaf_count && scene->leaves[n].region == region; n++)
+            inside = inside || shape_contains(scene->leaves[n].shape, point, survey->time);
+        if (inside == survey->plan->regions[region].outside)
+            continue;
+        if (region != scene->named) {
+            found = region;
+            break;
+        }
+        named = true;
+    }
+    return named && found < scene->named && !survey_is_hole(survey, found) ? scene->named : found;
+}
+
+static int prevailing(const Survey *survey, int first, int second)
+{
+    if (survey_is_hole(survey, first) != survey_is_hole(survey, second))
+        return survey_is_hole(survey, first) ? first : second;
+    return greater_int(first, second);
+}
+
+int scene_region_at(const Scene *scene, const double point[AXES])
+{
+    if (scene->face_axis == NO_AXIS)
+        return region_at(scene, point);
+    double beside[AXES] = {point[0], point[1], point[2]};
+    beside[scene->face_axis] = scene->face_sides[0];
+    const int below = region_at(scene, beside);
+    beside[scene->face_axis] = scene->face_sides[1];
+    return prevailing(scene->survey, below, region_at(scene, beside));
+}
+
+int scene_region_at_node(const Scene *scene, const double point[AXES])
+{
+    int region = NO_REGION;
+    for (int side = 0; side < 2 * scene->survey->grid->block.dimensions; side++) {
+        const int axis = side_axis(side);
+        double beside[AXES] = {point[0], point[1], point[2]};
+        beside[axis] += (side_is_upper(side) ? 1 : -1) * scene->survey->snap[axis];
+        region = prevailing(scene->survey, region, region_at(scene, beside));
+    }
+    return region;
+}
+
+/* Adds the crossings that are clear of the line's ends to a list in ascending order. */
+static int add_crossings(const Scene *scene, const Line *line, Crossing *sorted, int count,
+                         int most)
+{
+    const Bounds reach = line_bounds(line);
+    const double snap = scene->survey->snap[line->axis];
+    for (int n = 0; n < scene->leaf_count; n++) {
+        const Shape *shape = scene->leaves[n].shape;
+        if (!bounds_overlap(&shape->bounds, &reach))
+            continue;
+        Crossing found[MOST_STRETCHES];
+        const int found_count = shape->kind->cross(shape, line, found, MOST_STRETCHES);
+        for (int c = 0; c < found_count && count < most; c++) {
+            if (!(found[c].at > line->from[line->axis] + snap && found[c].at < line->to - snap))
+                continue;
+            int place = count++;
+            for (; place > 0 && sorted[place - 1].at > found[c].at; place--)
+                sorted[place] = sorted[place - 1];
+            sorted[place] = found[c];
+        }
+    }
+    return count;
+}
+
+static int find_crossings(const Scene *scene, const Line *line, Crossing *sorted, int most)
+{
+    if (scene->face_axis == NO_AXIS)
+        return add_crossings(scene, line, sorted, 0, most);
+    Line beside = *line;
+    int count = 0;
+    for (int side = 0; side < 2; side++) {
+        beside.from[scene->face_axis] = scene->face_sides[side];
+        count = add_crossings(scene, &beside, sorted, count, most);
+    }
+    return count;
+}
+
+/* Continues `count` stretches along a line within the domain, which lies `shift` below them. */
+static int trace_within(const Scene *scene, const Line *line, double shift, Stretch *stretches,
+                        int count)
+{
+    const int axis = line->axis;
+    Crossing crossings[MOST_STRETCHES];
+    const int found = find_crossings(scene, line, crossings, MOST_STRETCHES - 1);
+    crossings[found] = (Crossing){.at = line->to};
+    crossings[found].normal[axis] = 1;
+    double point[AXES] = {line->from[0], line->from[1], line->from[2]}, start = point[axis];
+    for (int c = 0; c <= found; c++) {
+        const Crossing *crossing = &crossings[c];
+        if (c < found && crossing->at - start <= scene->survey->snap[axis])
+            continue;
+        point[axis] = (start + crossing->at) / 2;
+        start = crossing->at;
+        const int region = scene_region_at(scene, point);
+        if (count == 0 || (stretches[count - 1].region != region && count < MOST_STRETCHES))
+            stretches[count++].region = region;
+        Stretch *stretch = &stretches[count - 1];
+        stretch->end = crossing->at + shift;
+        const double scale = line->bare || c == found
+                                 ? 1
+                                 : 1 / sqrt(inner_product(crossing->normal, crossing->normal));
+        for (int a = 0; a < AXES; a++)
+            stretch->normal[a] = crossing->normal[a] * scale;
+    }
+    return count;
+}
+
+/* How far a position lies above its image in the domain. */
+static double periodic_shift(const Survey *survey, int axis, double position)
+{
+    const Axis *along = &survey->grid->axis[axis];
+    if (!survey->grid->block.periodic[axis] || (position >= along->from && position < along->to))
+        return 0;
+    const double period = along->to - along->from;
+    return period * floor((position - along->from) / period);
+}
+
+int scene_trace(const Scene *scene, const double from[AXES], int axis, double to, bool normals,
+                Stretch *stretches)
+{
+    const Survey *survey = scene->survey;
+    const Axis *along = &survey->grid->axis[axis];
+    const double snap = survey->snap[axis];
+    Line line = {.axis = axis,
+                 .time = survey->time,
+                 .hints = survey->hints[axis].at,
+                 .hint_count = survey->hints[axis].count,
+                 .bare = !normals};
+    for (int a = 0; a < AXES; a++) {
+        line.from[a] = from[a] - periodic_shift(survey, a, from[a]);
+        line.cell[a] = scene->cell[a];
+    }
+    int count = 0;
+    for (double shift = periodic_shift(survey, axis, from[axis] + snap);;
+         shift += along->to - along->from) {
+        line.from[axis] = lesser(greater(from[axis] - shift, along->from), along->to - 2 * snap);
+        line.to = greater(lesser(to - shift, along->to), along->from + 2 * snap);
+        count = trace_within(scene, &line, shift, stretches, count);
+        if (!survey->grid->block.periodic[axis] || to - shift <= along->to + snap)
+            break;
+    }
+    stretches[count - 1].end = to;
+    return count;
+}
+
+static int leaf_breaks(const Scene *scene, const Bounds *box, int axis, double *at, int most)
+{
+    int count = 0;
+    for (int n = 0; n < scene->leaf_count; n++) {
+        const Shape *shape = scene->leaves[n].shape;
+        if (shape->kind->breaks)
+            count += shape->kind->breaks(shape, box, axis, at + count, most - count);
+    }
+    return count;
+}
+
+int scene_breaks(const Scene *scene, const Bounds *box, int axis, double *at, int most)
+{
+    int count = leaf_breaks(scene, box, axis, at, most);
+    for (int a = 0; a < scene->survey->grid->block.dimensions; a++) {
+        const double shift = periodic_shift(scene->survey, a, box->low[a]);
+        if (shift == 0 || a == axis)
+            continue;
+        Bounds image = *box;
+        image.low[a] -= shift;
+        image.high[a] -= shift;
+        count += leaf_breaks(scene, &image, axis, at + count, most - count);
+    }
+    return count;
+}
