@@ -1,5 +1,7 @@
 #include "transport/compact.h"
 
+#include <math.h>
+
 /* Only a cell that a divergent flow fills from all sides comes down to this share of its volume. */
 static const double LEAST_DENSITY = 0.25;
 
@@ -69,20 +71,43 @@ static void swept_row(const void *context, const Row *row)
     const FaceRow faces = {job->axis, {row->cell[0], row->cell[1], row->cell[2]}, row->n};
     double *swept = job->scheme->swept[job->axis] + row->at;
     carrier_flux(job->scheme->field.carrier, job->scheme->grids, &faces, swept);
-    for (int i = 0; i < row->n; i++)
+    double size[ROW_MAX];
+    for (int i = 0; i < row->n; i++) {
         swept[i] *= job->length;
-}
-
-static void find_swept_volumes(Compact *scheme, double length)
-{
-    for (int a = 0; a < scheme->block->dimensions; a++) {
-        sweep(&scheme->grids[1 << a].block, swept_row, &(Sweeping){scheme, a, length});
-        compact_exchange(scheme, scheme->swept[a]);
+        size[i] = fabs(swept[i]);
     }
+    tally_peak(row->tallies, size, row->n);
 }
 
-/* The mass starts with half of what a divergent flow will take from it, which centres it in time.
- */
+/* The axes along which anything moves. */
+typedef struct {
+    int count, axes[AXES];
+} Moving;
+
+static Moving find_swept_volumes(Compact *scheme, double length)
+{
+    Moving moving = {0};
+    for (int a = 0; a < scheme->block->dimensions; a++) {
+        Tally size;
+        sweep_reduce(&scheme->grids[1 << a].block, swept_row, &(Sweeping){scheme, a, length}, &size,
+                     1);
+        compact_exchange(scheme, scheme->swept[a]);
+        if (size.peak != 0)
+            moving.axes[moving.count++] = a;
+    }
+    return moving;
+}
+
+static void sweep_symmetrically(Compact *scheme, Moving moving)
+{
+    const int last = moving.count - 1;
+    for (int n = 0; n <= last; n++)
+        compact_sweep(scheme, moving.axes[n], 0, n == last ? 2 : 1);
+    for (int n = last - 1; n >= 0; n--)
+        compact_sweep(scheme, moving.axes[n], 1, 2);
+}
+
+/* The mass starts with half of what a divergent flow will take, to be centred in time. */
 static void to_ratio_row(const void *context, const Row *row)
 {
     const Compact *scheme = context;
@@ -115,22 +140,16 @@ static void advance(void *state, double from, double length, double to)
 {
     Compact *scheme = state;
     const double times[MOMENTS] = {from, from + length / 2, to};
+    Moving moving = {0};
     for (int moment = 0; moment < MOMENTS; moment++) {
         scheme->field.move_to(scheme->field.owner, times[moment]);
         compact_note_inflow(scheme, moment);
         if (moment == 1)
-            find_swept_volumes(scheme, length);
+            moving = find_swept_volumes(scheme, length);
     }
     sweep(scheme->block, to_ratio_row, scheme);
     compact_unfold(scheme);
-
-    const int last = scheme->block->dimensions - 1;
-    for (int a = 0; a < last; a++)
-        compact_sweep(scheme, a, 0, 1);
-    compact_sweep(scheme, last, 0, 2);
-    for (int a = last - 1; a >= 0; a--)
-        compact_sweep(scheme, a, 1, 2);
-
+    sweep_symmetrically(scheme, moving);
     compact_fold(scheme);
     sweep(scheme->block, from_ratio_row, scheme);
     scheme->field.equation->complete = false;

@@ -4,6 +4,8 @@
  * Feeding in the given value itself would leave an error of first order in the first cells. */
 #include "transport/compact.h"
 
+#include "grid/vector.h"
+
 #include <math.h>
 
 typedef struct {
@@ -71,24 +73,42 @@ static double transverse_loss(const Pass *pass, const End *end)
     return loss / scheme->mass[end->cell];
 }
 
-/* How far both halves' inflows can shift and stay among the values round them. */
-static double room_to_shift(const Pass *pass, const End *end, const double value[MOMENTS])
+/* Of the end's cell and its neighbours along the boundary, or else of what enters those. */
+static Range range_along_side(const Pass *pass, const End *end, bool entering)
 {
     const Compact *scheme = pass->scheme;
     const Block *block = scheme->block;
-    const double cell = scheme->points[0][end->cell];
-    double least = cell, most = cell;
-    for (int b = 0; b < block->dimensions; b++)
-        for (int upper = 0; b != pass->axis && upper < 2; upper++) {
-            if (face_is_on_side(block, b, end->index[b] + upper, upper))
-                continue;
-            const ptrdiff_t beside = end->ghost + (upper ? block->stride[b] : -block->stride[b]);
-            const double other = scheme->weight[beside] * cell + scheme->given[1][beside];
-            least = lesser(least, other);
-            most = greater(most, other);
-        }
+    const double *cell = scheme->points[0] + end->cell;
+    Range range = {*cell, *cell};
+    for (int side = 0; side < 2 * block->dimensions; side++) {
+        const int b = side_axis(side), upper = side_is_upper(side);
+        if (b == pass->axis || face_is_on_side(block, b, end->index[b] + upper, upper))
+            continue;
+        const ptrdiff_t step = upper ? block->stride[b] : -block->stride[b];
+        const ptrdiff_t ghost = end->ghost + step;
+        const double other =
+            entering ? scheme->weight[ghost] * *cell + scheme->given[1][ghost] : cell[step];
+        range = (Range){lesser(range.least, other), greater(range.most, other)};
+    }
+    return range;
+}
+
+/* How far both halves' inflows can shift and stay among the values round them. */
+static double room_to_shift(const Pass *pass, const End *end, const double value[MOMENTS])
+{
+    const Range range = range_along_side(pass, end, true);
     const double early = (value[0] + value[1]) / 2, late = (value[1] + value[2]) / 2;
-    return greater(lesser(most - greater(early, late), lesser(early, late) - least), 0);
+    return greater(lesser(range.most - greater(early, late), lesser(early, late) - range.least), 0);
+}
+
+/* Where nothing enters, the value that a cell may approach without becoming a new extremum. */
+static double closed_end_bound(const Pass *pass, const End *end)
+{
+    const Compact *scheme = pass->scheme;
+    if (pass->kind != 0)
+        return scheme->points[pass->kind | 1 << pass->axis][end->face];
+    const Range range = range_along_side(pass, end, false);
+    return confined(scheme->points[1 << pass->axis][end->face], range.least, range.most);
 }
 
 /* The mean lead over the given value during half a sweep. The second half takes back what the
@@ -147,7 +167,7 @@ static void close_row(const void *context, const Row *row)
         if (outward * compact_sum_round(scheme->block, swept, pass->kind) < 0)
             let_in(pass, &end);
         else
-            cells[end.ghost] = cells[end.cell];
+            cells[end.ghost] = closed_end_bound(pass, &end);
     }
 }
 
