@@ -11,7 +11,9 @@ target_sources(buran_core PRIVATE
   flow_step.c
   forcing.c
   given_flow.c
+  hole_condition.c
   initial.c
+  walls.c
   interfaces.c
   lattice.c
   model.c

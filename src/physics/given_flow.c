@@ -32,6 +32,15 @@ static void curl_row(const void *context, const Row *row)
     }
 }
 
+/* Within a hole a formula may be singular, and must not set the step. */
+static void close_row(const void *context, const Row *row)
+{
+    const Equation *component = context;
+    const double *aperture = component->grid->aperture[component->grid->stagger];
+    for (ptrdiff_t at = row->at; at < row->at + row->n; at++)
+        component->values[at] = aperture[at] > 0 ? component->values[at] : 0;
+}
+
 static void evaluate_swirl(GivenFlow *flow, double time)
 {
     Equation *swirl = &flow->velocity.components[SWIRL];
@@ -64,6 +73,8 @@ static void evaluate(GivenFlow *flow, double time, bool at_rest)
             sweep(block, curl_row, &(Curl){flow, c});
         else
             sampler_fill_field(flow->samplers[c], time, component->values);
+        if (component->grid->aperture[c] && !flow->holes_move)
+            sweep(block, close_row, component);
         for (int side = 0; side < SIDES; side++)
             edge_extrapolate(&component->edges[side], block, component->values);
         component->complete = false;
@@ -128,6 +139,7 @@ bool given_flow_create(GivenFlow *flow, Setting *setting, const FlowSpec *spec, 
     else if (depends_on(spec, VARIABLE_TIME))
         flow->velocity.move_to = move_to;
     flow->velocity.owner = flow;
+    flow->holes_move = setting->geometry->moves;
     evaluate(flow, 0, flow->velocity.follow != NULL);
     return true;
 }

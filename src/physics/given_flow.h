@@ -10,6 +10,7 @@ typedef struct {
     Sampler *samplers[AXES]; /* of the components, or of the stream function alone */
     Grid corners;
     double *stream; /* at the corners; NULL if components are given */
+    bool holes_move;
     double time;
 } GivenFlow;
 

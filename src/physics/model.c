@@ -70,6 +70,8 @@ static bool create_parts(Model *model, const int ranks[AXES], Error *error)
         geometry_create(&spec->regions, &setting->cells, arena, error);
     if (!setting->geometry)
         return false;
+    for (int a = 0; a < setting->cells.block.dimensions; a++)
+        setting->cells.aperture[a] = setting->geometry->aperture[a];
     const int flow_reports = spec->flow.kind == FLOW_SOLVED ? spec->grid.dimensions + 1 : 0;
     model->report_count = flow_reports + spec->transported_count;
     model->reports = arena_allocate(arena, (size_t)model->report_count, sizeof *model->reports);
@@ -142,13 +144,19 @@ static bool check_data(Model *model, bool with_fields, Error *error)
            scalars_check_data(&model->scalars, time, with_fields, error);
 }
 
+/* A step is taken in the geometry of its end. Cells that it uncovers start from the continuation
+ * of the field into the hole. */
+static bool move_geometry(Model *model, double time, Error *error)
+{
+    Geometry *geometry = model->setting.geometry;
+    if (!geometry->moves || geometry_move(geometry, time, error))
+        return true;
+    error->status = error->status == STATUS_BAD_INPUT ? STATUS_DIVERGED : error->status;
+    return false;
+}
+
 bool model_start(Model *model, Error *error)
 {
-    const RegionPlan *plan = &model->setting.spec->regions;
-    for (int r = 0; r < plan->region_count; r++)
-        if (plan->regions[r].material == HOLE)
-            return fail_at(error, plan->regions[r].origin,
-                           "a hole is not available in this version; give the region a material");
     if ((model->flow && !flow_start(model->flow, error)) || !scalars_start(&model->scalars, error))
         return false;
     scalars_settle(&model->scalars, 0);
@@ -176,6 +184,8 @@ bool model_resume(Model *model, double time, Error *error)
 {
     model->scalars.fault = (Error){0};
     model->setting.fields.time = time = model->setting.spec->time.steady ? 0 : time;
+    if (!move_geometry(model, time, error))
+        return false;
     if (model->setting.spec->time.steady)
         steady_resume(&model->steady);
     else
@@ -231,6 +241,8 @@ bool model_advance(Model *model, double time, double step, double next_time, Err
                     "the step has shrunk to nothing, as the solution is "
                     "blowing up; check the sources and boundaries");
     model->setting.fields.time = next_time;
+    if (!move_geometry(model, next_time, error))
+        return false;
     if (!transient_advance(&model->transient, (Step){time, step, next_time}, error))
         return blame_data(model, error);
     if (++model->unchecked_steps < STEPS_BETWEEN_CHECKS)

@@ -10,6 +10,11 @@ typedef struct {
     double *result;
 } Surface;
 
+static double given_density(const Case *spec)
+{
+    return spec->material_count > 0 ? spec->materials[0].density->value : 1;
+}
+
 static double face_flux(const Surface *surface, const int cell[AXES])
 {
     const Model *model = surface->model;
@@ -21,7 +26,7 @@ static double face_flux(const Surface *surface, const int cell[AXES])
     if (model->velocity)
         carrier_flux(&model->velocity->carrier, &model->setting.cells,
                      &(FaceRow){surface->axis, {cell[0], cell[1], cell[2]}, 1}, &volume);
-    return volume * (spec->material_count > 0 ? spec->materials[0].density->value : 1);
+    return volume * given_density(spec);
 }
 
 static void flux_row(const void *context, const Row *row)
@@ -112,4 +117,26 @@ void model_side_force(Model *model, int component, int side, double *force)
     const Surface surface = {
         model, component, side_axis(side), side, block_side_box(block, side), .result = force};
     sweep_box(block, surface.box, force_row, &surface);
+}
+
+Tally model_wall_flux(Model *model, int subject, const Locus *locus)
+{
+    const Case *spec = model->setting.spec;
+    const Geometry *geometry = model->setting.geometry;
+    Scalar *scalar = &model->scalars.fields[subject == FLUX_OF_MASS ? 0 : subject];
+    const Walls *walls = &scalar->walls;
+    Tally flux = tally_empty();
+    if (subject == FLUX_OF_MASS) {
+        for (const Facet *facet = geometry->facets;
+             facet < geometry->facets + geometry->facet_count; facet++)
+            if (hole_locus_covers(spec, locus, facet->region, facet->centre))
+                tally_add(&flux, &(double){walls_crossing(walls, facet) * given_density(spec)}, 1);
+        return flux;
+    }
+    source_update(&scalar->source, model->setting.fields.time);
+    equation_complete(&scalar->equation);
+    for (const WallPiece *piece = walls->pieces; piece < walls->pieces + walls->count; piece++)
+        if (hole_locus_covers(spec, locus, piece->region, piece->position))
+            tally_add(&flux, &(double){walls_inflow(walls, piece, scalar->trend)}, 1);
+    return flux;
 }

@@ -84,7 +84,9 @@ bool scalar_create(Scalar *scalar, Setting *setting, int number, const Velocity 
                       NULL);
     state_add_field(&setting->state, own->name, STATE_SOLUTION, equation->grid, &equation->values);
     return team_allocated(setting->team, &setting->arena, error) &&
-           (!material || set_capacity(scalar, error)) && create_boundaries(scalar, error);
+           (!material || set_capacity(scalar, error)) && create_boundaries(scalar, error) &&
+           walls_create(&scalar->walls, setting, &scalar->diffusivity,
+                        fluid && !own->steady ? &fluid->carrier : NULL, number, error);
 }
 
 typedef struct {
@@ -220,7 +222,7 @@ bool scalar_coefficients_change(const Scalar *scalar)
 {
     bool change =
         scalar->equation.carrier || scalar->diffusivity.changes || scalar->source.uses_own;
-    change |= scalar->setting->geometry->moves;
+    change |= scalar->setting->geometry->moves || scalar->walls.varies;
     for (int s = 0; s < SIDES; s++)
         change |= scalar->equation.edges[s].varies;
     return change;
@@ -229,7 +231,7 @@ bool scalar_coefficients_change(const Scalar *scalar)
 bool scalar_is_linear(const Scalar *scalar)
 {
     return !scalar->equation.carrier && !scalar->diffusivity.uses_fields &&
-           !scalar->nonlinear_walls && !scalar->source.uses_fields &&
+           !scalar->nonlinear_walls && !scalar->walls.radiates && !scalar->source.uses_fields &&
            scalar->equation.source_slope <= 0;
 }
 
@@ -268,6 +270,7 @@ bool scalar_check_data(Scalar *scalar, double time, bool with_fields, Error *err
     if (scalar->drift && (with_fields || !scalar->drift->own.velocity.follow) &&
         !given_flow_check(&scalar->drift->own, time, error))
         return false;
-    return source_check(&scalar->source, time, with_fields, error) &&
+    return walls_check(&scalar->walls, error) &&
+           source_check(&scalar->source, time, with_fields, error) &&
            diffusivity_check(&scalar->diffusivity, time, with_fields, error);
 }

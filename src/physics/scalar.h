@@ -7,6 +7,7 @@
 #include "physics/patches.h"
 #include "physics/report.h"
 #include "physics/source.h"
+#include "physics/walls.h"
 
 typedef struct {
     const TransportedSpec *spec;
@@ -20,7 +21,8 @@ typedef struct {
     Patches sides[SIDES];
     bool feedback[SIDES];                /* a side's formulas read the fields */
     bool nonlinear_walls, coupled_walls; /* they do, or one radiates; they read another scalar */
-    Error wall_fault;  /* the first such formula that was undefined on this rank */
+    Error wall_fault; /* the first such formula that was undefined on this rank */
+    Walls walls;
     Implicit implicit; /* its solver is made when first needed */
     EquationReport *report;
 

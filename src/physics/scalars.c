@@ -104,6 +104,8 @@ void scalars_settle_coefficients(Scalars *set, double time)
     for (int n = 0; n < set->total; n++)
         scalar_close_boundaries(&set->fields[n]);
     reconcile_walls(set);
+    for (int n = 0; n < set->total; n++)
+        walls_update(&set->fields[n].walls, time);
 }
 
 static void settle_velocities(Scalars *set, double time, bool with_fields)

@@ -52,7 +52,8 @@ StepWish scalars_wish(Scalars *set, double time)
     if (spec->scheme == SCHEME_AUTO) {
         if (set->setting->spec->flow.kind != FLOW_SOLVED)
             wish.longest = crossing;
-        wish.accurate = lesser(wish.accurate, MOST_SUBSTEPS * explicit_step);
+        const double substeps = set->setting->geometry->moves ? 1 : MOST_SUBSTEPS;
+        wish.accurate = lesser(wish.accurate, substeps * explicit_step);
         wish.cheap = explicit_step;
         wish.cheap_up_to = (MOST_SUBSTEPS + 1) * explicit_step;
     } else if (spec->scheme == SCHEME_EXPLICIT) {
@@ -188,6 +189,7 @@ static void trend_row(const void *context, const Row *row)
         bend[i] = fabs(change - job->length * trend[i]);
         trend[i] = change * inverse;
     }
+    balance_drop_held(&job->scalar->equation, row, bend);
     tally_add_products(row->tallies, bend, bend, row->n);
     tally_peak(row->tallies, bend, row->n);
 }
@@ -243,7 +245,7 @@ static bool take_step(Scalars *set, Step step, ExplicitRates rates, Error *error
         runge_kutta_steps(set, step,
                           spec->step > 0 ? 1 : (int)lesser(substeps, MOST_RESCUE_SUBSTEPS));
     else if (spec->scheme == SCHEME_AUTO && substeps <= MOST_SUBSTEPS &&
-             (spec->step == 0 || is_convective(set)))
+             !set->setting->geometry->moves && (spec->step == 0 || is_convective(set)))
         runge_kutta_steps(set, step, (int)substeps);
     else
         return take_implicit_step(set, step, substeps, error);

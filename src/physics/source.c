@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "grid/vector.h"
+#include "physics/initial.h"
 #include "physics/presence.h"
 
 #include <ctype.h>
@@ -179,6 +180,7 @@ void source_update(Source *source, double time)
     for (int part = 0; part < source->count; part++)
         sampler_refresh(source->samplers[part], time);
     sweep(&source->equation->grid->block, fill_row, &(Shift){.source = source});
+    clear_undefined_in_holes(source->fields->geometry, source->equation->source_at);
     source->filled = true;
     source->time = time;
 }
@@ -227,6 +229,7 @@ static void sensitivity_row(const void *context, const Row *row)
     for (int i = 0; i < row->n; i++)
         rate[i] = fabs(rate[i] + slope) /
                   (equation->capacity_at ? equation->capacity_at[row->at + i] : equation->capacity);
+    balance_drop_held(equation, row, rate);
     tally_peak(row->tallies, rate, row->n);
 }
 

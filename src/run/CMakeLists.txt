@@ -16,6 +16,7 @@ target_sources(buran_core PRIVATE
   monitor_gauge.c
   monitor_site.c
   monitor_statistic.c
+  monitor_wall.c
   monitors.c
   profiles.c
   progress.c

@@ -2,11 +2,13 @@
 
 #include "run/monitor_crossing.h"
 #include "run/monitor_site.h"
+#include "run/monitor_wall.h"
 
 #include <math.h>
 #include <string.h>
 
 struct Gauge {
+    const Case *wall_of; /* the case, for a monitor over the surface of a hole; else NULL */
     const MonitorSpec *monitor;
     Model *model;
     const Grid *cells;
@@ -138,6 +140,8 @@ Tally gauge_collect(Gauge *gauge, double time)
     const MonitorSpec *monitor = gauge->monitor;
     if (gauge->sampler)
         sampler_refresh(gauge->sampler, time);
+    if (gauge->wall_of)
+        return wall_collect(gauge->wall_of, monitor, gauge->model, gauge->sampler);
     switch (monitor->kind) {
     case MONITOR_MEAN:
     case MONITOR_RMS:
@@ -225,15 +229,24 @@ static bool measure_site(Gauge *gauge, const Case *spec, Error *error)
     return true;
 }
 
+static Gauge *create_on_wall(const Case *spec, const MonitorSpec *monitor, Model *model,
+                             Arena *arena, Error *error)
+{
+    Gauge *gauge = arena_allocate(arena, 1, sizeof *gauge);
+    if (gauge)
+        *gauge = (Gauge){
+            spec,         monitor,
+            model,        model_grid(model),
+            .measure = 1, .sampler = wall_sampler_create(monitor, model_fields(model), arena)};
+    return team_allocated(model_grid(model)->block.team, arena, error) ? gauge : NULL;
+}
+
 Gauge *gauge_create(const Case *spec, const MonitorSpec *monitor, Model *model, Arena *arena,
                     Error *error)
 {
+    if (locus_is_on_hole(spec, &monitor->locus))
+        return create_on_wall(spec, monitor, model, arena, error);
     const Grid *cells = model_grid(model);
-    if (locus_is_on_hole(spec, &monitor->locus)) {
-        fail_at(error, monitor->origin,
-                "a monitor over a hole's surface is not available in this version; remove it");
-        return NULL;
-    }
     Gauge *gauge = arena_allocate(arena, 1, sizeof *gauge);
     if (gauge) {
         *gauge = (Gauge){.monitor = monitor, .model = model, .cells = cells};

@@ -1,0 +1,78 @@
+#include "physics/hole_condition.h"
+
+#include <math.h>
+
+static double value_at(const Formula *formula, const double position[AXES], double time)
+{
+    if (!formula || formula_is_constant(formula))
+        return formula ? formula->value : 0;
+    const double *inputs[FORMULA_MAX_VARIABLES];
+    for (int v = 0; v < formula->variable_count; v++) {
+        const Variable *variable = &formula->variables[v];
+        inputs[v] = variable->kind == VARIABLE_COORDINATE ? &position[variable->index] : &time;
+    }
+    double value;
+    formula_evaluate(formula, 1, inputs, &value);
+    return value;
+}
+
+static bool holds_at(const BoundarySpec *entry, int region, const double position[AXES])
+{
+    return entry->side == NO_SIDE && entry->region == region &&
+           (!entry->where || value_at(entry->where, position, 0) != 0);
+}
+
+HoleCondition hole_condition_at(const Case *spec, int field, int region,
+                                const double position[AXES], double time)
+{
+    for (int e = spec->boundary_count - 1; e >= 0; e--) {
+        const BoundarySpec *entry = &spec->boundaries[e];
+        const ScalarCondition *own = &entry->transported[field];
+        if (!own->stated || !holds_at(entry, region, position))
+            continue;
+        return (HoleCondition){.entry = entry,
+                               .held = own->value != NULL,
+                               .has_inflow = own->inflow != NULL,
+                               .value = value_at(own->value, position, time),
+                               .flux = value_at(own->flux, position, time),
+                               .transfer = value_at(own->transfer, position, time),
+                               .ambient = value_at(own->ambient, position, time),
+                               .emissivity = value_at(own->emissivity, position, time),
+                               .inflow = value_at(own->inflow, position, time)};
+    }
+    return (HoleCondition){0};
+}
+
+bool hole_locus_covers(const Case *spec, const Locus *locus, int region,
+                       const double position[AXES])
+{
+    if (region != locus->region || locus->boundary == NO_BOUNDARY)
+        return region == locus->region;
+    const BoundarySpec *named = &spec->boundaries[locus->boundary];
+    for (const BoundarySpec *later = named + 1; later < spec->boundaries + spec->boundary_count;
+         later++)
+        for (int f = 0; f < spec->transported_count; f++)
+            if (named->transported[f].stated && later->transported[f].stated &&
+                holds_at(later, named->region, position))
+                return false;
+    return holds_at(named, named->region, position);
+}
+
+bool hole_condition_check(const HoleCondition *condition, const char *place, double time,
+                          Error *error)
+{
+    const double sum = condition->value + condition->flux + condition->transfer +
+                       condition->ambient + condition->emissivity + condition->inflow;
+    if (!isfinite(sum))
+        return fail_at(
+            error, condition->entry->origin,
+            "a formula is not a finite number at %s, t = %g; mend it, see that its tables "
+            "reach that far, or limit the entry with `where`",
+            place, time);
+    if (condition->transfer < 0 || condition->emissivity < 0 || condition->emissivity > 1)
+        return fail_at(error, condition->entry->origin,
+                       "the transfer coefficient is negative, or the emissivity outside 0 to 1, at "
+                       "%s, t = %g; mend the formula",
+                       place, time);
+    return true;
+}

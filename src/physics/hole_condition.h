@@ -1,0 +1,23 @@
+/* The boundary entries that govern a point on the surface of a hole. All functions are local. */
+#pragma once
+
+#include "case/case.h"
+
+/* The condition on one field, with its formulas evaluated. */
+typedef struct {
+    const BoundarySpec *entry; /* NULL where none states one */
+    bool held, has_inflow;
+    double value, flux, transfer, ambient, emissivity, inflow;
+} HoleCondition;
+
+HoleCondition hole_condition_at(const Case *spec, int field, int region,
+                                const double position[AXES], double time);
+
+/* Whether a point of a region's surface lies on a locus. A named part leaves out what later
+ * entries have taken. */
+bool hole_locus_covers(const Case *spec, const Locus *locus, int region,
+                       const double position[AXES]);
+
+/* Fails if a number of the condition is undefined or out of range. */
+bool hole_condition_check(const HoleCondition *condition, const char *place, double time,
+                          Error *error);

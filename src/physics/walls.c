@@ -1,0 +1,380 @@
+#include "physics/walls.h"
+
+#include "physics/fault.h"
+#include "physics/radiation.h"
+#include "transport/extension.h"
+
+#include <stdlib.h>
+
+/* A node nearer to a wall than this share of a cell is taken to be that far from it. */
+static const double NEAREST = 1e-4;
+enum { MOST_SPANS = 16 };
+
+static void release_pieces(void *object)
+{
+    free(((Walls *)object)->pieces);
+}
+
+static void note_entry(Walls *walls, const BoundarySpec *entry)
+{
+    const ScalarCondition *own = &entry->transported[walls->field];
+    const Formula *formulas[] = {own->value,   own->flux,       own->transfer,
+                                 own->ambient, own->emissivity, own->inflow};
+    walls->radiates |= own->emissivity != NULL;
+    for (size_t f = 0; f < sizeof formulas / sizeof(const Formula *); f++) {
+        walls->varies |= formula_uses(formulas[f], VARIABLE_TIME);
+    }
+}
+
+bool walls_create(Walls *walls, Setting *setting, Diffusivity *diffusivity, const Carrier *flow,
+                  int field, Error *error)
+{
+    Equation *equation = diffusivity->equation;
+    const Case *spec = setting->spec;
+    *walls = (Walls){.setting = setting, .diffusivity = diffusivity, .field = field, .flow = flow};
+    if (!setting->geometry->open)
+        return true;
+    walls->equation = equation;
+    equation->open = setting->geometry->open;
+    double **arrays[] = {&equation->live, &equation->wall_conductance, &equation->wall_supply,
+                         &equation->surplus, &walls->wall_value};
+    for (size_t n = 0; n < sizeof arrays / sizeof *arrays; n++)
+        *arrays[n] = block_field(&setting->cells.block, &setting->arena);
+    arena_adopt(&setting->arena, walls, release_pieces);
+    for (int e = 0; e < spec->boundary_count; e++)
+        if (spec->boundaries[e].side == NO_SIDE)
+            note_entry(walls, &spec->boundaries[e]);
+    walls->varies |= equation->carrier != flow || walls->radiates || diffusivity->changes ||
+                     setting->geometry->moves;
+    for (int a = 0; a < AXES; a++)
+        walls->varies |= walls->flow && (formula_uses(spec->flow.prescribed[a], VARIABLE_TIME) ||
+                                         formula_uses(spec->flow.prescribed[a], VARIABLE_FIELD));
+    walls->varies |= walls->flow && (formula_uses(spec->flow.stream_function, VARIABLE_TIME) ||
+                                     formula_uses(spec->flow.stream_function, VARIABLE_FIELD));
+    return team_allocated(setting->team, &setting->arena, error);
+}
+
+/* A node and a point of a wall. The distance is along the normal, and negative within the hole. */
+typedef struct {
+    const int *cell;
+    int region;
+    double position[AXES];
+    double area, distance, conductivity;
+    double crossing, with_drift; /* the volume that the flow brings in through it */
+} Gap;
+
+static ptrdiff_t index_of(const Walls *walls, const int cell[AXES])
+{
+    return block_index(&walls->equation->grid->block, cell[0], cell[1], cell[2]);
+}
+
+/* A held value is an infinite transfer to it. */
+typedef struct {
+    bool held;
+    double value;
+    LinearLaw film;
+} Law;
+
+static Law law_across(Walls *walls, const Gap *gap)
+{
+    const Case *spec = walls->setting->spec;
+    const HoleCondition at =
+        hole_condition_at(spec, walls->field, gap->region, gap->position, walls->time);
+    if (!failed(&walls->fault) && !hole_condition_check(&at, "", walls->time, &(Error){0}))
+        hole_condition_check(&at, place_of(walls->equation->grid, gap->position).text, walls->time,
+                             &walls->fault);
+    if (at.held || (at.has_inflow && gap->crossing > 0))
+        return (Law){.held = true, .value = at.held ? at.value : at.inflow};
+    const WallLaw law = {at.flux, at.transfer, at.ambient, at.emissivity,
+                         spec->transported[walls->field].absolute_zero};
+    const double node = walls->equation->values[index_of(walls, gap->cell)];
+    const double resistance = gap->distance > 0 ? gap->distance / gap->conductivity : 0;
+    return (Law){.film = wall_law_linearise(law, node, resistance)};
+}
+
+/* Whether the exchange across a negative distance would be more than doubled, or turn over. */
+static bool is_too_firm(const Gap *gap, Law law)
+{
+    return gap->distance < 0 && gap->conductivity > 0 &&
+           (law.held || -2 * law.film.transfer * gap->distance > gap->conductivity);
+}
+
+static WallPiece *add_piece(Walls *walls, const Gap *gap)
+{
+    if (walls->count == walls->room) {
+        const size_t room = 2 * walls->room + 256;
+        WallPiece *pieces = realloc(walls->pieces, room * sizeof *pieces);
+        if (!pieces) {
+            fail(&walls->fault, STATUS_SYSTEM, "out of memory for the walls of holes");
+            return NULL;
+        }
+        walls->pieces = pieces;
+        walls->room = room;
+    }
+    WallPiece *piece = &walls->pieces[walls->count++];
+    *piece = (WallPiece){{gap->cell[0], gap->cell[1], gap->cell[2]},
+                         gap->region,
+                         .position = {gap->position[0], gap->position[1], gap->position[2]}};
+    return piece;
+}
+
+static void exchange(Walls *walls, const Gap *gap, Law law)
+{
+    Equation *equation = walls->equation;
+    WallPiece *piece = add_piece(walls, gap);
+    if (!piece)
+        return;
+    if (law.held) {
+        piece->conductance = gap->area * gap->conductivity / fabs(gap->distance);
+        piece->supply = piece->conductance * law.value;
+    } else {
+        const double both = gap->conductivity + law.film.transfer * gap->distance;
+        const double share =
+            gap->conductivity > 0 ? gap->conductivity / both : law.film.transfer == 0;
+        piece->conductance = gap->area * share * law.film.transfer;
+        piece->supply = gap->area * share * law.film.flux;
+    }
+    /* A flow through the wall carries the held value in, and otherwise the cell's own. */
+    const double carried = (law.held ? gap->with_drift : gap->crossing) * equation->capacity;
+    if (law.held && carried > 0)
+        piece->supply += carried * law.value;
+    else
+        piece->conductance -= carried;
+    equation->wall_conductance[index_of(walls, gap->cell)] += piece->conductance;
+    equation->wall_supply[index_of(walls, gap->cell)] += piece->supply;
+}
+
+static Row row_of_cell(const Walls *walls, const int cell[AXES])
+{
+    return (Row){{cell[0], cell[1], cell[2]}, 1, index_of(walls, cell), NULL};
+}
+
+static double wall_area_in_cell(const Geometry *geometry, const Facet *facet)
+{
+    const Block *block = &geometry->grid->block;
+    const ptrdiff_t at = block_index(block, facet->cell[0], facet->cell[1], facet->cell[2]);
+    const Facet *first = facet, *end = geometry->facets + geometry->facet_count;
+    while (first > geometry->facets &&
+           block_index(block, first[-1].cell[0], first[-1].cell[1], first[-1].cell[2]) == at)
+        first--;
+    double area = 0;
+    for (; first < end && block_index(block, first->cell[0], first->cell[1], first->cell[2]) == at;
+         first++)
+        area += first->area;
+    return area;
+}
+
+static double crossing_by(const Walls *walls, const Carrier *carrier, const Facet *facet)
+{
+    if (!carrier)
+        return 0;
+    const Row row = row_of_cell(walls, facet->cell);
+    double outflow;
+    carrier_divergence(carrier, walls->equation->grid, &row, &outflow);
+    return outflow * facet->area / wall_area_in_cell(walls->setting->geometry, facet);
+}
+
+double walls_crossing(const Walls *walls, const Facet *facet)
+{
+    return crossing_by(walls, walls->flow, facet);
+}
+
+static Gap gap_of_facet(const Walls *walls, const Facet *facet)
+{
+    const Grid *grid = walls->equation->grid;
+    const Row row = row_of_cell(walls, facet->cell);
+    Gap gap = {.cell = facet->cell, .region = facet->region, .area = facet->area};
+    double width = INFINITY;
+    for (int a = 0; a < grid->block.dimensions; a++) {
+        const double normal = facet->normal[a];
+        gap.position[a] = facet->centre[a];
+        gap.distance += (facet->centre[a] - grid->axis[a].node[facet->cell[a]]) * normal;
+        gap.conductivity +=
+            normal * normal * diffusivity_in_cell(walls->diffusivity, facet->material, a, row.at);
+        width = lesser(width, grid->axis[a].width[facet->cell[a]]);
+    }
+    /* On a curved wall the sign could differ from the side that the node is on. */
+    const bool inside = walls->setting->geometry->material[row.at] == HOLE;
+    gap.distance =
+        (inside ? -1 : 1) * greater(inside ? -gap.distance : gap.distance, NEAREST * width);
+    gap.crossing = walls_crossing(walls, facet);
+    gap.with_drift = crossing_by(walls, walls->equation->carrier, facet);
+    return gap;
+}
+
+static void reset_row(const void *context, const Row *row)
+{
+    const Walls *walls = context;
+    const Equation *equation = walls->equation;
+    for (ptrdiff_t at = row->at; at < row->at + row->n; at++) {
+        equation->live[at] = equation->open[at];
+        equation->wall_conductance[at] = equation->wall_supply[at] = 0;
+        walls->wall_value[at] = NAN;
+    }
+}
+
+static void find_live_cells(Walls *walls)
+{
+    const Geometry *geometry = walls->setting->geometry;
+    sweep(&geometry->grid->block, reset_row, walls);
+    for (const Facet *facet = geometry->facets; facet < geometry->facets + geometry->facet_count;
+         facet++) {
+        const Gap gap = gap_of_facet(walls, facet);
+        const Law law = law_across(walls, &gap);
+        if (!is_too_firm(&gap, law))
+            continue;
+        walls->equation->live[index_of(walls, facet->cell)] = 0;
+        walls->wall_value[index_of(walls, facet->cell)] =
+            law.held ? law.value : law.film.flux / law.film.transfer;
+    }
+    halo_exchange(walls->equation->full_halo, walls->equation->live);
+}
+
+static void close_facets(Walls *walls)
+{
+    const Geometry *geometry = walls->setting->geometry;
+    for (const Facet *facet = geometry->facets; facet < geometry->facets + geometry->facet_count;
+         facet++) {
+        const Gap gap = gap_of_facet(walls, facet);
+        if (walls->equation->live[index_of(walls, facet->cell)] > 0) {
+            exchange(walls, &gap, law_across(walls, &gap));
+            continue;
+        }
+        WallPiece *piece = add_piece(walls, &gap);
+        if (piece)
+            piece->share = facet->area / wall_area_in_cell(geometry, facet);
+    }
+}
+
+/* From an open node towards a neighbour that has no equation, as far as the wall. */
+static void reach_wall(Walls *walls, const int cell[AXES], int axis, int direction)
+{
+    const Geometry *geometry = walls->setting->geometry;
+    const Grid *grid = geometry->grid;
+    const double *node = grid->axis[axis].node + cell[axis], length = node[direction] - node[0];
+    int face[AXES] = {cell[0], cell[1], cell[2]};
+    face[axis] += direction > 0;
+    Gap gap = {.cell = cell};
+    for (int a = 0; a < AXES; a++)
+        gap.position[a] = grid->axis[a].node[cell[a]];
+    /* A little further, for a wall that passes through the neighbour's node. */
+    Span spans[MOST_SPANS];
+    const int count =
+        geometry_trace(geometry, gap.position, axis, (1 + NEAREST) * length, spans, MOST_SPANS);
+    double reach = 0, resistance = 0;
+    int s = 0;
+    for (; s < count && spans[s].material != HOLE; s++) {
+        reach += spans[s].length;
+        resistance += spans[s].length / diffusivity_in_cell(walls->diffusivity, spans[s].material,
+                                                            axis, index_of(walls, cell));
+    }
+    if (s == 0 || s == count)
+        return;
+    const double cosine = greater(fabs(spans[s - 1].cosine), NEAREST);
+    gap.region = spans[s].region;
+    gap.position[axis] += direction * reach;
+    gap.area =
+        cosine * geometry->aperture[axis][index_of(walls, face)] * grid_face_area(grid, axis, face);
+    gap.distance = cosine * greater(reach, NEAREST * fabs(length));
+    gap.conductivity = reach > 0 ? reach / resistance : 0;
+    exchange(walls, &gap, law_across(walls, &gap));
+}
+
+static void close_towards_dead_cells(Walls *walls)
+{
+    const Geometry *geometry = walls->setting->geometry;
+    const Block *block = &geometry->grid->block;
+    const double *live = walls->equation->live;
+    for (int k = 0; k < block->n[2]; k++)
+        for (int j = 0; j < block->n[1]; j++)
+            for (int i = 0; i < block->n[0]; i++) {
+                const int cell[AXES] = {i, j, k};
+                const ptrdiff_t at = block_index(block, i, j, k);
+                for (int side = 0; live[at] > 0 && side < 2 * block->dimensions; side++) {
+                    const int a = side_axis(side), upper = side_is_upper(side);
+                    const ptrdiff_t face = at + upper * block->stride[a];
+                    if (live[at + (2 * upper - 1) * block->stride[a]] == 0 &&
+                        geometry->aperture[a][face] > 0 &&
+                        geometry->grid->axis[a].opening[cell[a] + upper] > 0)
+                        reach_wall(walls, cell, a, 2 * upper - 1);
+                }
+            }
+}
+
+typedef struct {
+    const Equation *equation;
+    int axis;
+} Cut;
+
+static void cut_row(const void *context, const Row *row)
+{
+    const Cut *cut = context;
+    const Equation *equation = cut->equation;
+    const ptrdiff_t stride = equation->grid->block.stride[cut->axis];
+    double *link = equation->link[cut->axis];
+    for (ptrdiff_t at = row->at; at < row->at + row->n; at++)
+        link[at] = equation->live[at] > 0 && equation->live[at - stride] > 0
+                       ? link[at] * equation->grid->aperture[cut->axis][at]
+                       : 0;
+}
+
+static void cut_faces(Equation *equation)
+{
+    const Grid *grid = equation->grid;
+    for (int a = 0; a < grid->block.dimensions; a++) {
+        Box faces = block_box(&grid->block);
+        faces.high[a]++;
+        sweep_box(&grid->block, faces, cut_row, &(Cut){equation, a});
+    }
+    for (int side = 0; side < SIDES; side++) {
+        Edge *edge = &equation->edges[side];
+        for (size_t face = 0; face < edge->count; face++) {
+            int cell[AXES];
+            box_cell(edge->box, face, cell);
+            cell[edge->axis] += side_is_upper(side);
+            edge->area[face] =
+                grid_face_area(grid, edge->axis, cell) *
+                grid->aperture[edge->axis][block_index(&grid->block, cell[0], cell[1], cell[2])];
+        }
+    }
+}
+
+void walls_update(Walls *walls, double time)
+{
+    if (!walls->equation)
+        return;
+    if (walls->varies || !walls->built) {
+        if (!walls->diffusivity->changes)
+            diffusivity_update(walls->diffusivity, time);
+        walls->built = true;
+        walls->time = time;
+        walls->count = 0;
+        walls->fault = (Error){0};
+        find_live_cells(walls);
+        close_facets(walls);
+        close_towards_dead_cells(walls);
+        cut_faces(walls->equation);
+    }
+    extension_fill(walls->equation, walls->wall_value);
+}
+
+bool walls_check(Walls *walls, Error *error)
+{
+    if (!walls->equation)
+        return true;
+    if (failed(&walls->fault) && !failed(error))
+        *error = walls->fault;
+    return team_agree(walls->setting->team, error);
+}
+
+/* What a cell with no equation stores, and does not get from elsewhere, came through its wall. */
+double walls_inflow(const Walls *walls, const WallPiece *piece, const double *trend)
+{
+    const Row row = row_of_cell(walls, piece->cell);
+    if (piece->share == 0)
+        return piece->supply - piece->conductance * walls->equation->values[row.at];
+    double gain, storage;
+    balance_row(walls->equation, ALL_TERMS, &row, &gain);
+    balance_storage(walls->equation, &row, &storage);
+    return piece->share * ((trend ? storage * trend[row.at] : 0) - gain);
+}

@@ -1,0 +1,51 @@
+/* The walls of holes, for one transported field.
+ *
+ * Unknowns stay at the centres of cells, and every link is scaled by its face's aperture. A wall
+ * exchanges with the node of its cell across their signed distance, which is second order whether
+ * the node lies in the open or in the hole. For a node in the hole that exchange turns negative
+ * where the wall holds its value firmly. Such a cell has no equation: its neighbours exchange with
+ * the wall where the line between the nodes meets it, and it takes their continuation. */
+#pragma once
+
+#include "physics/diffusivity.h"
+#include "physics/hole_condition.h"
+
+/* A piece of wall that one cell exchanges with. The cell gains supply - conductance*f. */
+typedef struct {
+    int cell[AXES], region;
+    double position[AXES];
+    double conductance, supply;
+    double share; /* of all the wall in a cell that has no equation; else 0 */
+} WallPiece;
+
+typedef struct {
+    Setting *setting;
+    Equation *equation; /* NULL where there are no holes */
+    Diffusivity *diffusivity;
+    const Carrier *flow; /* without any drift, which crosses only a wall that holds a value */
+    int field;
+
+    bool varies, radiates, built;
+    double time;
+    double *wall_value; /* in cells that have no equation, or NaN */
+    size_t count, room;
+    WallPiece *pieces;
+    Error fault; /* the first on this rank in the last update */
+} Walls;
+
+/* These three are collective, and do nothing without holes. */
+bool walls_create(Walls *walls, Setting *setting, Diffusivity *diffusivity, const Carrier *flow,
+                  int field, Error *error);
+
+/* After the diffusivity: cuts the links, closes the walls and continues the field into the holes.
+ */
+void walls_update(Walls *walls, double time);
+
+bool walls_check(Walls *walls, Error *error);
+
+/* Local. The volume that the flow brings in through a facet. */
+double walls_crossing(const Walls *walls, const Facet *facet);
+
+/* Local. What enters the domain through a piece. The ghosts and the source must be up to date, and
+ * `trend` is df/dt or NULL. */
+double walls_inflow(const Walls *walls, const WallPiece *piece, const double *trend);
