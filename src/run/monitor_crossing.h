@@ -1,7 +1,7 @@
 /* Where a function, linear between its samples, changes sign. */
 #pragma once
 
-#include <stdint.h>
+#include "physics/sampler.h"
 
 typedef struct {
     int64_t count;
@@ -12,3 +12,7 @@ typedef struct {
 /* The position of change number `nth`, from 1, or NaN. Touching zero is no change, and a change
  * through several zeros lies midway along them. */
 double crossing_find(const SampledLine *line, int nth);
+
+/* Local. Moves a crossing to the zero of the formula itself, which has kinks between nodes where
+ * materials meet. Gives minus infinity on all ranks but the one that holds it. */
+double crossing_refine(Sampler *sampler, const Lattice *line, int axis, double position);

@@ -158,6 +158,9 @@ Tally gauge_collect(Gauge *gauge, double time)
     case MONITOR_CROSSING: {
         Tally found = tally_empty();
         found.peak = find_crossing(gauge);
+        if (model_fields(gauge->model)->geometry->fraction)
+            found.peak =
+                crossing_refine(gauge->sampler, &gauge->site.lattice, gauge->axis, found.peak);
         return found;
     }
     default:

@@ -63,7 +63,8 @@ def test_celsius_is_kelvin_shifted(buran):
 
 
 @pytest.mark.parametrize("time", [
-    "{end: 20}", "{end: 20, step: 0.1, scheme: implicit}", "{end: 20, step: 0.002, scheme: explicit}"
+    "{end: 20}", "{end: 20, step: 0.1, scheme: implicit}",
+    "{end: 20, step: 0.002, scheme: explicit}"
 ])
 def test_thin_sheet_cools_by_the_cube_law(buran, time):
     result = buran.run(BAR, set={
