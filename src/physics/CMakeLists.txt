@@ -14,6 +14,7 @@ target_sources(buran_core PRIVATE
   hole_condition.c
   initial.c
   walls.c
+  interface_values.c
   interfaces.c
   lattice.c
   model.c

@@ -19,11 +19,6 @@ static Gap gap_below(const Diffusivity *diffusivity, int axis, const int cell[AX
     return gap;
 }
 
-static int material_of_end(const Gap *gap, int end)
-{
-    return gap->diffusivity->geometry->filling[gap->ends[end]];
-}
-
 static bool is_closed(const Gap *gap)
 {
     const double *open = gap->diffusivity->geometry->open;
@@ -34,7 +29,7 @@ static bool is_closed(const Gap *gap)
  */
 static bool reads_end(const Gap *gap, int material, int end)
 {
-    return material_of_end(gap, end) == material || material_of_end(gap, !end) != material;
+    return gap_material(gap, end) == material || gap_material(gap, !end) != material;
 }
 
 double gap_conductivity(const Gap *gap, int material)
@@ -58,19 +53,69 @@ double contact_resistance(const Case *spec, int one, int other, double cosine)
     return 0;
 }
 
-static double strand_resistance(const Gap *gap, const Strand *strand)
+/* The span of a material that is nearest to an end of a strand, or -1. */
+static int span_nearest(const Strand *strand, int material, int end)
 {
+    for (int n = 0; n < strand->span_count; n++) {
+        const int s = end ? strand->span_count - 1 - n : n;
+        if (strand->spans[s].material == material)
+            return s;
+    }
+    return -1;
+}
+
+static bool face_holds(const MixedFace *face, int material)
+{
+    for (int s = 0; s < face->strand_count; s++)
+        if (span_nearest(&face->strands[s], material, 0) >= 0)
+            return true;
+    return false;
+}
+
+static double mean_cosine(const MixedFace *face)
+{
+    double sum = 0, shares = 0;
+    for (const Strand *strand = face->strands; strand < face->strands + face->strand_count;
+         strand++)
+        for (int s = 0; s + 1 < strand->span_count; s++) {
+            sum += strand->share * strand->spans[s].cosine;
+            shares += strand->share;
+        }
+    return shares > 0 ? sum / shares : 1;
+}
+
+/* The jumps that count are those on the way from one node's material to the other's. A strand that
+ * slipped past a contact between the two would short it. */
+static double strand_contacts(const Gap *gap, const MixedFace *face, const Strand *strand)
+{
+    const Case *spec = gap->diffusivity->spec;
+    const int material[2] = {gap_material(gap, 0), gap_material(gap, 1)};
+    int range[2] = {0, strand->span_count - 1};
     double resistance = 0;
-    for (int s = 0; s < strand->span_count; s++) {
-        const Span *span = &strand->spans[s];
-        if (span->material == HOLE)
-            return INFINITY;
+    for (int end = 0; end < 2; end++) {
+        if (gap->side == side_of(gap->axis, end))
+            continue;
+        const int nearest = span_nearest(strand, material[end], end);
+        if (nearest >= 0)
+            range[end] = nearest;
+        else if (material[0] != material[1] || !face_holds(face, material[end]))
+            resistance += contact_resistance(spec, material[end],
+                                             strand->spans[range[end]].material, mean_cosine(face));
+    }
+    if (range[0] > range[1])
+        return contact_resistance(spec, material[0], material[1], mean_cosine(face));
+    for (const Span *span = strand->spans + range[0]; span < strand->spans + range[1]; span++)
+        resistance += contact_resistance(spec, span->material, span[1].material, span->cosine);
+    return resistance;
+}
+
+static double strand_resistance(const Gap *gap, const MixedFace *face, const Strand *strand)
+{
+    double resistance =
+        gap->diffusivity->spec->contact_count > 0 ? strand_contacts(gap, face, strand) : 0;
+    for (const Span *span = strand->spans; span < strand->spans + strand->span_count; span++)
         if (span->length > 0)
             resistance += span->length / gap_conductivity(gap, span->material);
-        if (s + 1 < strand->span_count)
-            resistance += contact_resistance(gap->diffusivity->spec, span->material,
-                                             span[1].material, span->cosine);
-    }
     return resistance;
 }
 
@@ -79,8 +124,6 @@ static void mark_face(const Gap *gap, const MixedFace *face)
     for (const Strand *strand = face->strands; strand < face->strands + face->strand_count;
          strand++)
         for (const Span *span = strand->spans; span < strand->spans + strand->span_count; span++) {
-            if (span->material == HOLE)
-                continue;
             bool *needed =
                 diffusivity_conductor(gap->diffusivity, span->material, gap->axis)->needed;
             for (int end = 0; needed && end < 2; end++)
@@ -93,7 +136,7 @@ static void link_face(const Gap *gap, const MixedFace *face)
     const Equation *equation = gap->diffusivity->equation;
     double conductance = 0;
     for (int s = 0; s < face->strand_count; s++)
-        conductance += face->strands[s].share / strand_resistance(gap, &face->strands[s]);
+        conductance += face->strands[s].share / strand_resistance(gap, face, &face->strands[s]);
     if (gap->side != NO_SIDE)
         gap->diffusivity->at_sides[gap->side][gap->face] =
             conductance * equation->edges[gap->side].distance;

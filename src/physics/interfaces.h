@@ -19,6 +19,11 @@ typedef struct {
     size_t face; /* of that side */
 } Gap;
 
+static inline int gap_material(const Gap *gap, int end)
+{
+    return gap->diffusivity->geometry->filling[gap->ends[end]];
+}
+
 double gap_conductivity(const Gap *gap, int material);
 
 /* To the flux along a line, which is the normal flux times the cosine between the two. */

@@ -1,5 +1,7 @@
 #include "physics/model_parts.h"
 
+#include "physics/interface_values.h"
+
 #include "physics/scalars_split.h"
 
 #include <stdlib.h>
@@ -15,6 +17,7 @@ static FieldView view_of(Equation *equation)
 static FieldView scalar_view(Scalar *scalar)
 {
     FieldView view = view_of(&scalar->equation);
+    view.near_interface = scalar->diffusivity.layered ? interface_value : NULL;
     view.media = &scalar->diffusivity;
     return view;
 }

@@ -22,7 +22,8 @@ SQUARE = "{x: {from: 0, to: 1, cells: n, stretch: 2}, y: {from: 0, to: 1, cells:
 JOINT = "{joint: {between: [foam, brick], resistance: 1.5}}"
 
 # Cutting cells, on faces, through nodes, within one gap, and between a side and its node.
-LAYERS = [(0.33, 0.71), (0.3, 0.7), (0.25, 0.75), (0.46, 0.47), (0.01, 0.98), (0.01, 0.03)]
+LAYERS = [(0.33, 0.71), (0.3, 0.7), (0.25, 0.75), (0.05, 0.15), (0.85, 0.95),
+          (0.46, 0.47), (0.01, 0.98), (0.01, 0.03)]
 
 
 @pytest.mark.parametrize("a, b", LAYERS)
@@ -129,7 +130,7 @@ def test_conductivity_that_fails_in_a_run_is_named(buran, time, conductivity, me
 @pytest.mark.parametrize("changes, message", [
     ({"contacts.joint": "{between: [foam, brik], resistance: 1}"}, "did you mean 'brick'"),
     ({"contacts.joint": "{between: [foam, foam], resistance: 1}"}, "two different materials"),
-    ({"contacts.joint": "{between: [foam, brick], resistance: -1}"}, "negative"),
+    ({"contacts.joint": "{between: [foam, brick], resistance: -1}"}, "positive or zero"),
     ({"contacts": JOINT, "contacts.again": "{between: [brick, foam], resistance: 1}"}, "already"),
     ({"materials.foam.conductivity": "[1, 2]"}, "the grid is 1D"),
     ({"materials.brick.conductivity": "1 - T/90"}, "is negative"),
