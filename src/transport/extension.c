@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
     const Equation *equation;
-    const double *wall_value;
+    double *wall_value;
 } Extension;
 
 static void add_point(Fit *fit, const double offset[AXES], double weight, double value)
@@ -75,6 +75,7 @@ static void extend_to(const Extension *job, const int cell[AXES], ptrdiff_t at)
     const double wall = job->wall_value[at];
     if (fit.moments[AXES][AXES] == 0) {
         equation->values[at] = isnan(wall) ? equation->values[at] : wall;
+        job->wall_value[at] = isnan(wall) ? INFINITY : wall;
         return;
     }
     double value = fit.least == fit.most ? fit.least : value_at_origin(&fit);
@@ -87,11 +88,11 @@ static void extend_row(const void *context, const Row *row)
 {
     const Extension *job = context;
     for (int i = 0; i < row->n; i++)
-        if (job->equation->live[row->at + i] == 0)
+        if (job->equation->live[row->at + i] == 0 && !isinf(job->wall_value[row->at + i]))
             extend_to(job, (int[]){row->cell[0] + i, row->cell[1], row->cell[2]}, row->at + i);
 }
 
-void extension_fill(Equation *equation, const double *wall_value)
+void extension_fill(Equation *equation, double *wall_value)
 {
     halo_exchange(equation->full_halo, equation->values);
     sweep(&equation->grid->block, extend_row, &(Extension){equation, wall_value});

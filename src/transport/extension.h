@@ -5,5 +5,6 @@
 
 /* Collective. Gives each cell that has no equation, within two cells of one that has, the value of
  * a plane fitted to those. A carried field is kept between them and `wall_value`, a field that is
- * NaN where no wall holds a value, since it may flow back out of such a cell. */
-void extension_fill(Equation *equation, const double *wall_value);
+ * NaN where no wall holds a value, since it may flow back out of such a cell. A cell too
+ * deep to reach is marked infinite there, and passed over until the owner resets it. */
+void extension_fill(Equation *equation, double *wall_value);
