@@ -13,4 +13,5 @@ target_sources(buran_core PRIVATE
   shape_where.c
   survey.c
   volumes.c
+  warnings.c
 )

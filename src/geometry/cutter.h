@@ -6,7 +6,7 @@
 
 enum { CUT_CELL = -2 };
 
-/* How much of a region the grid sees. */
+/* How much of a region the grid sees. The values are also bits. */
 typedef enum { SEEN_NOWHERE, SEEN_IN_PART, SEEN_AT_NODE } Seen;
 
 typedef struct {
@@ -53,6 +53,9 @@ bool cut_volumes(Cutter *cutter);
 bool cut_apertures(Cutter *cutter);
 bool cut_facets(Cutter *cutter);
 bool cut_mixed_faces(Cutter *cutter, int axis);
+
+/* Local. */
+Seen cutter_sees(const Cutter *cutter, int region);
 
 /* Sets the worker's `shares` of a box, which may be a face, in its scene. They add up to 1. */
 void worker_measure(Worker *worker, const Bounds *box);

@@ -17,20 +17,34 @@ static void release_lists(void *object)
         mixed_lists_free(&cutter->mixed[a]);
 }
 
+static int count_regions(const RegionPlan *plan, int material)
+{
+    int count = 0;
+    for (int r = 0; r < plan->region_count; r++)
+        count += plan->regions[r].material == material;
+    return count;
+}
+
+double geometry_bytes_per_cell(const RegionPlan *plan, int dimensions)
+{
+    if (count_regions(plan, NAMES_ONLY) == plan->region_count)
+        return 0;
+    const int fields = (count_regions(plan, HOLE) > 0 ? 1 + dimensions : 0) +
+                       (plan->material_count > 1 ? plan->material_count : 0);
+    return sizeof(int) + 2 * sizeof(int16_t) + fields * sizeof(double);
+}
+
 static void allocate_fields(Cutter *cutter, Arena *arena)
 {
     Geometry *geometry = &cutter->geometry;
     const RegionPlan *plan = geometry->plan;
     const Block *block = &geometry->grid->block;
-    bool fills = false, holes = false;
-    for (int r = 0; r < plan->region_count; r++) {
-        fills = fills || plan->regions[r].material != NAMES_ONLY;
-        holes = holes || plan->regions[r].material == HOLE;
+    const bool holes = count_regions(plan, HOLE) > 0;
+    for (int r = 0; r < plan->region_count; r++)
         geometry->moves = geometry->moves || plan->regions[r].shape->moves;
-    }
     cutter->seen = arena_allocate(arena, (size_t)plan->region_count, sizeof *cutter->seen);
     cutter->everything.leaves = arena_allocate(arena, (size_t)plan->region_count, sizeof(Leaf));
-    if (!fills)
+    if (count_regions(plan, NAMES_ONLY) == plan->region_count)
         return;
     cutter->whole = allocate_field(block, sizeof *cutter->whole, arena);
     geometry->material = cutter->material = allocate_field(block, sizeof(int16_t), arena);

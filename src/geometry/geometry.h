@@ -6,6 +6,8 @@
 #include "grid/grid.h"
 #include "grid/sweep.h"
 
+#include <stdio.h>
+
 /* The piece of one hole's surface that lies in a cell. A surface that coincides with a face belongs
  * to the cell on its open side. The domain's own sides are no facets. */
 typedef struct {
@@ -78,3 +80,9 @@ int geometry_trace(const Geometry *geometry, const double from[AXES], int axis, 
 /* Local. Writes to a field the share of each own cell's volume that lies in a region, is not taken
  * by a later region with a material, and is not in a hole. */
 void geometry_region_fraction(const Geometry *geometry, int region, double *fraction);
+
+/* Collective. Warns of regions that the grid misses or barely resolves. The stream may be NULL. */
+void geometry_warn(const Geometry *geometry, FILE *warnings);
+
+/* Of the fields. The lists grow only with the surfaces. */
+double geometry_bytes_per_cell(const RegionPlan *plan, int dimensions);

@@ -43,8 +43,11 @@ int scene_region_at(const Scene *scene, const double point[AXES])
     return prevailing(scene->survey, below, region_at(scene, beside));
 }
 
-int scene_region_at_node(const Scene *scene, const double point[AXES])
+int scene_region_at_node(const Scene *scene, const int cell[AXES])
 {
+    const Axis *axes = scene->survey->grid->axis;
+    const double point[AXES] = {axes[0].node[cell[0]], axes[1].node[cell[1]],
+                                axes[2].node[cell[2]]};
     int region = NO_REGION;
     for (int side = 0; side < 2 * scene->survey->grid->block.dimensions; side++) {
         const int axis = side_axis(side);

@@ -42,8 +42,8 @@ void scene_gather_all(Scene *scene);
 /* The region that decides what is at a point, or NO_REGION. */
 int scene_region_at(const Scene *scene, const double point[AXES]);
 
-/* The same for a node. On a surface, a hole prevails, and then the later region. */
-int scene_region_at_node(const Scene *scene, const double point[AXES]);
+/* The same for a cell's node. On a surface, a hole prevails, and then the later region. */
+int scene_region_at_node(const Scene *scene, const int cell[AXES]);
 
 /* Writes 1 to MOST_STRETCHES stretches from a point up to `to`, and returns how many. Periodic axes
  * wrap round; beyond a side, what lies against it goes on. */

@@ -5,7 +5,7 @@
 #include <float.h>
 #include <math.h>
 
-enum { SAMPLES_PER_CELL = 8 };
+enum { SAMPLES_PER_CELL = 8, STEEP = 32, STEEPEST = 1024 };
 
 /* A normal comes from crossings this share of a cell to the side. */
 static const double SIDESTEP = 1e-4;
@@ -67,7 +67,7 @@ static double bisect(const Shape *shape, const Line *line, double low, double hi
 static double slope_beside(const Shape *shape, const Line *line, double at, bool below, int axis,
                            double step)
 {
-    static const double slopes[] = {1e-5, 2, 32, 1024};
+    static const double slopes[] = {1e-5, 2, STEEP, STEEPEST};
     Line beside = *line;
     beside.from[axis] += step;
     for (size_t n = 0; n < sizeof slopes / sizeof *slopes; n++) {
@@ -82,19 +82,35 @@ static double slope_beside(const Shape *shape, const Line *line, double at, bool
     return NAN;
 }
 
-/* Next to an edge of the shape, one side still has the surface, and the gentler slope. */
+/* For a line that all but touches the surface, only the side on which the shape lies is known. */
+static double grazing_slope(const Shape *shape, const Line *line, double at, bool below, int axis,
+                            double step)
+{
+    Line beside = *line;
+    beside.from[axis] = line->from[axis] + step;
+    const bool ahead = holds_at(shape, &beside, at);
+    beside.from[axis] = line->from[axis] - step;
+    if (ahead == holds_at(shape, &beside, at))
+        return 0;
+    return ahead == below ? STEEPEST : -STEEPEST;
+}
+
+/* Next to an edge of the shape, one side still has the surface, and the gentler slope. Next to a
+ * tangent, only a shorter step finds it. */
 static double slope_along(const Shape *shape, const Line *line, double at, bool below, int axis)
 {
     if (shape->uniform[axis] || !(line->cell[axis] > 0))
         return 0;
-    const double step = SIDESTEP * line->cell[axis];
-    const double ahead = slope_beside(shape, line, at, below, axis, step);
-    if (fabs(ahead) <= 32)
-        return ahead;
-    const double behind = slope_beside(shape, line, at, below, axis, -step);
-    if (isnan(ahead))
-        return isnan(behind) ? 0 : behind;
-    return fabs(behind) < fabs(ahead) ? behind : ahead;
+    const double longest = SIDESTEP * line->cell[axis];
+    for (int divisor = 1; divisor <= 64; divisor *= 64) {
+        const double ahead = slope_beside(shape, line, at, below, axis, longest / divisor);
+        if (fabs(ahead) <= STEEP)
+            return ahead;
+        const double behind = slope_beside(shape, line, at, below, axis, -longest / divisor);
+        if (!isnan(ahead) || !isnan(behind))
+            return isnan(ahead) || fabs(behind) < fabs(ahead) ? behind : ahead;
+    }
+    return grazing_slope(shape, line, at, below, axis, longest);
 }
 
 static Crossing crossing_between(const Shape *shape, const Line *line, double low, double high,

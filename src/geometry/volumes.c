@@ -48,16 +48,19 @@ static bool tour_cells(Tour tour)
     return chore_run(tour.survey, &(Chore){tiles, visit_tile, NULL, &tour});
 }
 
-static void note_seen(Cutter *cutter, int region, Seen seen)
+static bool has_seen(const unsigned char *regions, int region, unsigned ways)
 {
-    if (region == NO_REGION)
-        return;
-    unsigned char before;
+    unsigned char seen;
 #pragma omp atomic read
-    before = cutter->seen[region];
-    if ((before & seen) == 0) {
+    seen = regions[region];
+    return seen & ways;
+}
+
+static void note_seen(unsigned char *regions, int region, Seen seen)
+{
+    if (region != NO_REGION && !has_seen(regions, region, seen)) {
 #pragma omp atomic update
-        cutter->seen[region] |= (unsigned char)seen;
+        regions[region] |= (unsigned char)seen;
     }
 }
 
@@ -70,7 +73,7 @@ static void store_plain(Cutter *cutter, int region, ptrdiff_t at)
         cutter->open[at] = material != HOLE;
     for (int m = 0; cutter->fraction && m < cutter->survey.plan->material_count; m++)
         cutter->fraction[m][at] = m == material;
-    note_seen(cutter, region, SEEN_AT_NODE);
+    note_seen(cutter->seen, region, SEEN_AT_NODE);
 }
 
 /* Sums the worker's shares into its amounts, and returns the share that is open. */
@@ -101,10 +104,7 @@ static void store_cut(Cutter *cutter, Worker *worker, const int cell[AXES], ptrd
     }
     for (int m = 0; cutter->fraction && m < survey->plan->material_count; m++)
         cutter->fraction[m][at] = present == 1 && m == largest ? open : amounts[m];
-    double node[AXES] = {0};
-    for (int a = 0; a < survey->grid->block.dimensions; a++)
-        node[a] = survey->grid->axis[a].node[cell[a]];
-    const int region = scene_region_at_node(&worker->scene, node);
+    const int region = scene_region_at_node(&worker->scene, cell);
     int material = survey_material(survey, region);
     if (worker->shares[region] == 0) /* it only touches the node */
         material = open > 0 ? largest : HOLE;
@@ -115,7 +115,7 @@ static void store_cut(Cutter *cutter, Worker *worker, const int cell[AXES], ptrd
         cutter->open[at] = open;
     for (int r = 0; r < survey->plan->region_count; r++)
         if (worker->shares[r] > 0)
-            note_seen(cutter, r, r == region ? SEEN_AT_NODE : SEEN_IN_PART);
+            note_seen(cutter->seen, r, r == region ? SEEN_AT_NODE : SEEN_IN_PART);
 }
 
 static void store_cell(Cutter *cutter, Worker *worker, const int cell[AXES], ptrdiff_t at)
@@ -248,4 +248,24 @@ void geometry_region_fraction(const Geometry *geometry, int region, double *frac
     const Survey *survey = &((const Cutter *)geometry)->survey;
     const int named = survey_material(survey, region) == NAMES_ONLY ? region : NO_REGION;
     tour_cells((Tour){survey, named, store_region_share, &(RegionShare){region, fraction}});
+}
+
+static void note_named(void *context, Worker *worker, const int cell[AXES])
+{
+    const Scene *scene = &worker->scene;
+    const Bounds bounds = survey_bounds(scene->survey, box_of_cell(cell));
+    if (scene_region_at_node(scene, cell) == scene->named) {
+        note_seen(context, scene->named, SEEN_AT_NODE);
+    } else if (!has_seen(context, scene->named, SEEN_IN_PART | SEEN_AT_NODE)) {
+        worker_measure(worker, &bounds);
+        if (worker->shares[scene->named] > 0)
+            note_seen(context, scene->named, SEEN_IN_PART);
+    }
+}
+
+Seen cutter_sees(const Cutter *cutter, int region)
+{
+    if (survey_material(&cutter->survey, region) == NAMES_ONLY)
+        tour_cells((Tour){&cutter->survey, region, note_named, cutter->seen});
+    return cutter->seen[region] & SEEN_AT_NODE ? SEEN_AT_NODE : (Seen)cutter->seen[region];
 }

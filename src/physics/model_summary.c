@@ -179,6 +179,7 @@ void model_describe(Model *model, FILE *report, FILE *warnings)
     const Grid *cells = &model->setting.cells;
     const Summary summary = {report, warnings, model->velocity ? velocity_peak(model->velocity) : 0,
                              grid_shortest_extent(cells), widest_cell(cells)};
+    geometry_warn(model->setting.geometry, warnings);
     if (summary.speed > 0)
         say(report, "length %.4g, speed %.4g\n", summary.length, summary.speed);
     if (model->flow)

@@ -333,6 +333,27 @@ static void a_hole_moves_until_nothing_is_open(void **state)
     arena_free(&bench.arena);
 }
 
+static void regions_that_the_grid_hardly_sees_are_warned_of(void **state)
+{
+    Bench bench = {*state, 2, .cells = 10};
+    add(&bench, 1, ball(&bench, 0.5, 0.5, 0, 0.3))->name = "resolved";
+    add(&bench, HOLE, ball(&bench, 2, 0.5, 0, 0.3))->name = "beyond";
+    add(&bench, 2, ball(&bench, 0.15, 0.15, 0, 0.06))->name = "small";
+    add(&bench, NAMES_ONLY, where(&bench, "abs(x - 0.5) < 0.01"))->name = "thin";
+    add(&bench, NAMES_ONLY, where(&bench, "x > 5"))->name = "never";
+    assert_true(build(&bench));
+    char text[2048] = {0};
+    FILE *stream = fmemopen(text, sizeof text - 1, "w");
+    geometry_warn(bench.geometry, stream);
+    fclose(stream);
+    assert_null(strstr(text, "'resolved'"));
+    assert_non_null(strstr(text, "'beyond' lies outside the domain"));
+    assert_non_null(strstr(text, "'small' is only 1.2 cells across"));
+    assert_non_null(strstr(text, "'thin' holds no cell centre"));
+    assert_non_null(strstr(text, "'never' takes no part of any cell"));
+    arena_free(&bench.arena);
+}
+
 static void ghosts_and_cells_match_those_of_one_rank(void **state)
 {
     Team alone;
@@ -376,6 +397,7 @@ int main(void)
         cmocka_unit_test(a_periodic_seam_is_a_surface),
         cmocka_unit_test(regions_overwrite_in_order),
         cmocka_unit_test(a_hole_moves_until_nothing_is_open),
+        cmocka_unit_test(regions_that_the_grid_hardly_sees_are_warned_of),
         cmocka_unit_test(ghosts_and_cells_match_those_of_one_rank),
     };
     return cmocka_run_group_tests(tests, world_open, world_close);
