@@ -104,6 +104,75 @@ def test_a_uniform_field_stays_uniform(buran, scheme, axes):
 
 
 @both_schemes
+def test_order_of_a_wave_that_spreads_and_decays(buran, scheme):
+    exact = "sin(2*pi*(x + t))*exp(-0.04*pi^2*t - t)"
+    assert_second_order(orders_in_space(buran, f"""
+        parameters: {{n: 8}}
+        grid: {{x: {{from: 0, to: 1, cells: n, periodic: true, stretch: 2}}}}
+        flow: {{prescribed: [-1]}}
+        scalars:
+          C: {{initial: {exact}, diffusivity: 0.01, source: -C, convection: {scheme}}}
+        time: {{end: 0.5, step: 0.25/n}}
+        monitors:
+          error: {{rms: C - {exact}}}
+    """, 64))
+
+
+@both_schemes
+def test_order_in_an_axisymmetric_jet_against_a_wall(buran, scheme):
+    exact = "exp(x*exp(2*t) + y^2*exp(-2*t))"
+    assert_second_order(orders_in_space(buran, f"""
+        parameters: {{n: 8}}
+        grid:
+          coordinates: axisymmetric
+          x: {{from: 0, to: 1, cells: n}}
+          y: {{from: 0, to: 1, cells: n}}
+        flow: {{prescribed: [-2*x, y]}}
+        scalars:
+          C: {{initial: {exact}, convection: {scheme}}}
+        boundaries:
+          x_max: {{C: {exact}}}
+        time: {{end: 0.25, step: 0.25/n}}
+        monitors:
+          error: {{rms: C - {exact}}}
+    """, 24))
+
+
+@both_schemes
+@pytest.mark.parametrize("courant", [1, 3])
+def test_whole_courant_numbers_shift_the_cells_exactly(buran, scheme, courant):
+    result = buran.run(f"""
+        grid: {{x: {{from: 0, to: 20, cells: 20, periodic: true}}}}
+        flow: {{prescribed: [-1]}}
+        scalars:
+          C: {{initial: noise(), convection: {scheme}}}
+        time: {{end: 6, step: {courant}}}
+        output: {{every: 6}}
+    """)
+    np.testing.assert_allclose(result.fields()["C"], np.roll(result.fields(0)["C"], -6), atol=1e-14)
+
+
+@both_schemes
+def test_a_slanting_jet_brings_in_what_is_given(buran, scheme):
+    history = buran.run(f"""
+        grid:
+          x: {{from: 0, to: 4, cells: 40}}
+          y: {{from: 0, to: 1, cells: 10, periodic: true}}
+        flow: {{prescribed: [-1, 0.8]}}
+        scalars:
+          C: {{convection: {scheme}}}
+        boundaries:
+          x_max: {{C: (y < 0.4)*(1 + t)/2}}
+        time: {{end: 1}}
+        monitors: {{amount: {{integral: C}}, least: {{min: C}}, most: {{max: C}}}}
+        output: {{monitors_every: 1}}
+    """).history
+    assert history["amount"][-1] == pytest.approx(0.3, rel=1e-13)
+    if scheme == "cabaret":
+        assert history["least"].min() > -1e-15 and history["most"].max() <= 1
+
+
+@both_schemes
 def test_same_bits_on_any_ranks_and_across_a_resume(buran, scheme):
     unbroken = buran.run(oblique(scheme))
     buran.run(oblique(scheme), "--max-steps", 7, out="out", status=75, ranks=4)
