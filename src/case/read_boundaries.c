@@ -177,7 +177,7 @@ static void forbid_feedback(Reader *reader, const ScalarCondition *c)
 {
     const Formula *terms[] = {c->flux, c->transfer, c->ambient, c->emissivity};
     for (size_t n = 0; n < sizeof terms / sizeof(const Formula *); n++)
-        if (formula_uses(terms[n], VARIABLE_FIELD))
+        if (terms[n] && formula_uses(terms[n], VARIABLE_FIELD))
             fail_at(reader->error, terms[n]->origin,
                     "a formula of the fields on the wall of a hole is not available in this "
                     "version; give one of position and time");

@@ -7,7 +7,13 @@ static Gap gap_below(const Diffusivity *diffusivity, int axis, const int cell[AX
 {
     const Block *block = &diffusivity->equation->grid->block;
     const ptrdiff_t at = block_index(block, cell[0], cell[1], cell[2]);
-    Gap gap = {diffusivity, axis, {at - block->stride[axis], at}, NO_SIDE, 0};
+    const Axis *along = &diffusivity->equation->grid->axis[axis];
+    Gap gap = {.diffusivity = diffusivity,
+               .axis = axis,
+               .ends = {at - block->stride[axis], at},
+               .side = NO_SIDE,
+               .inner_radius = along->radial ? along->node[cell[axis] - 1] : 0,
+               .face_radius = along->radial ? along->face[cell[axis]] : 0};
     const bool upper = cell[axis] > 0;
     if (cell[axis] != (upper ? block->n[axis] : 0) || !block_touches(block, side_of(axis, upper)))
         return gap;
@@ -53,6 +59,12 @@ double contact_resistance(const Case *spec, int one, int other, double cosine)
     return 0;
 }
 
+/* The face's area over that of the ring at a distance along the gap. */
+static double crowding(const Gap *gap, double distance)
+{
+    return gap->face_radius > 0 ? gap->face_radius / (gap->inner_radius + distance) : 1;
+}
+
 /* The span of a material that is nearest to an end of a strand, or -1. */
 static int span_nearest(const Strand *strand, int material, int end)
 {
@@ -91,7 +103,9 @@ static double strand_contacts(const Gap *gap, const MixedFace *face, const Stran
     const Case *spec = gap->diffusivity->spec;
     const int material[2] = {gap_material(gap, 0), gap_material(gap, 1)};
     int range[2] = {0, strand->span_count - 1};
-    double resistance = 0;
+    double resistance = 0, length = 0;
+    for (int s = 0; s < strand->span_count; s++)
+        length += strand->spans[s].length;
     for (int end = 0; end < 2; end++) {
         if (gap->side == side_of(gap->axis, end))
             continue;
@@ -99,13 +113,20 @@ static double strand_contacts(const Gap *gap, const MixedFace *face, const Stran
         if (nearest >= 0)
             range[end] = nearest;
         else if (material[0] != material[1] || !face_holds(face, material[end]))
-            resistance += contact_resistance(spec, material[end],
+            resistance += crowding(gap, end * length) *
+                          contact_resistance(spec, material[end],
                                              strand->spans[range[end]].material, mean_cosine(face));
     }
     if (range[0] > range[1])
         return contact_resistance(spec, material[0], material[1], mean_cosine(face));
-    for (const Span *span = strand->spans + range[0]; span < strand->spans + range[1]; span++)
-        resistance += contact_resistance(spec, span->material, span[1].material, span->cosine);
+    double reached = 0;
+    for (int s = 0; s < range[1]; s++) {
+        const Span *span = &strand->spans[s];
+        reached += span->length;
+        if (s >= range[0])
+            resistance += crowding(gap, reached) *
+                          contact_resistance(spec, span->material, span[1].material, span->cosine);
+    }
     return resistance;
 }
 
@@ -113,9 +134,13 @@ static double strand_resistance(const Gap *gap, const MixedFace *face, const Str
 {
     double resistance =
         gap->diffusivity->spec->contact_count > 0 ? strand_contacts(gap, face, strand) : 0;
-    for (const Span *span = strand->spans; span < strand->spans + strand->span_count; span++)
+    double reached = 0;
+    for (const Span *span = strand->spans; span < strand->spans + strand->span_count; span++) {
         if (span->length > 0)
-            resistance += span->length / gap_conductivity(gap, span->material);
+            resistance += crowding(gap, reached + span->length / 2) * span->length /
+                          gap_conductivity(gap, span->material);
+        reached += span->length;
+    }
     return resistance;
 }
 

@@ -15,8 +15,9 @@ typedef struct {
     const Diffusivity *diffusivity;
     int axis;
     ptrdiff_t ends[2];
-    int side;    /* or NO_SIDE */
-    size_t face; /* of that side */
+    int side;                         /* or NO_SIDE */
+    size_t face;                      /* of that side */
+    double inner_radius, face_radius; /* of its start and its face; 0 unless it is radial */
 } Gap;
 
 static inline int gap_material(const Gap *gap, int end)

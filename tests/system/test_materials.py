@@ -68,6 +68,18 @@ def test_contact_round_a_disc_counts_its_true_length(buran):
     assert monitors["centre"] == pytest.approx(1.5 * 0.3 / 2, rel=0.03)
 
 
+def test_lagged_pipe_is_second_order(buran):
+    exact = 200 * np.pi / (np.log(2) / 2 + 19.5 * np.log(1.61 / 1.33) + 1.5 / 1.33 + 1.5 / 1.61)
+    for n in (16, 32, 64):
+        flow = buran.run(WALL, set={
+            "n": n, "contacts": JOINT, "regions.layer.box": "{y: [1.33, 1.61]}",
+            "grid": "{coordinates: axisymmetric, x: {from: 0, to: 1, cells: 2},"
+                    " y: {from: 1, to: 2, cells: n}}",
+            "boundaries": "{y_min: {T: 100}, y_max: {T: 0}}", "monitors.Q.over": "y_min",
+        }).monitors["Q"]
+        assert flow == pytest.approx(exact, rel=1 / (12 * n**2))  # the midpoint rule's bound
+
+
 def test_conductivity_for_each_axis(buran):
     exact = "3*x^2 - 2*y^2 + x*y"
     errors = [buran.run(WALL, set={
