@@ -23,7 +23,7 @@ static bool holds_at(const BoundarySpec *entry, int region, const double positio
 }
 
 HoleCondition hole_condition_at(const Case *spec, int field, int region,
-                                const double position[AXES], double time)
+                                const double position[AXES], const double foot[AXES], double time)
 {
     for (int e = spec->boundary_count - 1; e >= 0; e--) {
         const BoundarySpec *entry = &spec->boundaries[e];
@@ -33,10 +33,10 @@ HoleCondition hole_condition_at(const Case *spec, int field, int region,
         return (HoleCondition){.entry = entry,
                                .held = own->value != NULL,
                                .has_inflow = own->inflow != NULL,
-                               .value = value_at(own->value, position, time),
+                               .value = value_at(own->value, foot, time),
                                .flux = value_at(own->flux, position, time),
                                .transfer = value_at(own->transfer, position, time),
-                               .ambient = value_at(own->ambient, position, time),
+                               .ambient = value_at(own->ambient, foot, time),
                                .emissivity = value_at(own->emissivity, position, time),
                                .inflow = value_at(own->inflow, position, time)};
     }

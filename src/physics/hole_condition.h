@@ -10,8 +10,9 @@ typedef struct {
     double value, flux, transfer, ambient, emissivity, inflow;
 } HoleCondition;
 
+/* Values that are compared with a node are taken at its `foot`, the nearest point of the wall. */
 HoleCondition hole_condition_at(const Case *spec, int field, int region,
-                                const double position[AXES], double time);
+                                const double position[AXES], const double foot[AXES], double time);
 
 /* Whether a point of a region's surface lies on a locus. A named part leaves out what later
  * entries have taken. */

@@ -5,6 +5,7 @@
 #include "transport/extension.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* A node nearer to a wall than this share of a cell is taken to be that far from it. */
 static const double NEAREST = 1e-4;
@@ -58,7 +59,7 @@ bool walls_create(Walls *walls, Setting *setting, Diffusivity *diffusivity, cons
 typedef struct {
     const int *cell;
     int region;
-    double position[AXES];
+    double position[AXES], foot[AXES];
     double area, distance, conductivity;
     double crossing, with_drift; /* the volume that the flow brings in through it */
 } Gap;
@@ -79,7 +80,7 @@ static Law law_across(Walls *walls, const Gap *gap)
 {
     const Case *spec = walls->setting->spec;
     const HoleCondition at =
-        hole_condition_at(spec, walls->field, gap->region, gap->position, walls->time);
+        hole_condition_at(spec, walls->field, gap->region, gap->position, gap->foot, walls->time);
     if (!failed(&walls->fault) && !hole_condition_check(&at, "", walls->time, &(Error){0}))
         hole_condition_check(&at, place_of(walls->equation->grid, gap->position).text, walls->time,
                              &walls->fault);
@@ -193,6 +194,8 @@ static Gap gap_of_facet(const Walls *walls, const Facet *facet)
             normal * normal * diffusivity_in_cell(walls->diffusivity, facet->material, a, row.at);
         width = lesser(width, grid->axis[a].width[facet->cell[a]]);
     }
+    for (int a = 0; a < grid->block.dimensions; a++)
+        gap.foot[a] = grid->axis[a].node[facet->cell[a]] + gap.distance * facet->normal[a];
     /* On a curved wall the sign could differ from the side that the node is on. */
     const bool inside = walls->setting->geometry->material[row.at] == HOLE;
     gap.distance =
@@ -273,6 +276,7 @@ static void reach_wall(Walls *walls, const int cell[AXES], int axis, int directi
     const double cosine = greater(fabs(spans[s - 1].cosine), NEAREST);
     gap.region = spans[s].region;
     gap.position[axis] += direction * reach;
+    memcpy(gap.foot, gap.position, sizeof gap.foot);
     gap.area =
         cosine * geometry->aperture[axis][index_of(walls, face)] * grid_face_area(grid, axis, face);
     gap.distance = cosine * greater(reach, NEAREST * fabs(length));
