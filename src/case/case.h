@@ -16,13 +16,22 @@ enum {
     FIELD_STREAM_FUNCTION,
     FIELD_SHEAR_RATE,
     FIELD_VISCOSITY,
+    FIELD_ENTHALPY,
+    FIELD_LIQUID_FRACTION, /* of a cell's open volume */
+    FIELD_MELTED_SHARE,    /* of what can melt in it: liquid_fraction in a material's formulas */
     FIELD_TRANSPORTED,
 };
 
 typedef struct {
+    double solidus, liquidus;
+    double latent_heat; /* per unit mass */
+} Melting;
+
+typedef struct {
     const char *name;
     Origin origin;
-    const Formula *density, *heat_capacity; /* default 1; of x y z, and constant in any flow */
+    const Formula *density, *heat_capacity; /* default 1; of x y z and fields */
+    const Melting *melting;                 /* or NULL */
     const Formula *conductivity[AXES];      /* of x y z t and fields; the same one if isotropic */
     const Formula *heat_source;             /* of x y z t and fields */
     const Formula *viscosity, *expansion;   /* constant */

@@ -44,6 +44,11 @@ void declare_built_ins(Reader *reader)
                  NULL);
     add_built_in(reader, "shear_rate", field(FIELD_SHEAR_RATE), OF_DIAGNOSTICS, no_flow, NULL);
     add_built_in(reader, "viscosity", field(FIELD_VISCOSITY), OF_DIAGNOSTICS, unsolved, NULL);
+    add_built_in(reader, "enthalpy", field(FIELD_ENTHALPY), OF_DIAGNOSTICS,
+                 solves_heat(reader) ? NULL : "needs a heat section; add one", NULL);
+    add_built_in(reader, "liquid_fraction", field(FIELD_LIQUID_FRACTION), OF_FIELDS,
+                 has_melting(reader) ? NULL : "needs heat and a material with 'melting'; add them",
+                 NULL);
     add_built_in(reader, "p", field(FIELD_P), OF_DIAGNOSTICS, unsolved, solved);
     add_built_in(reader, "T", field(FIELD_TRANSPORTED), OF_FIELDS,
                  solves_heat(reader) ? NULL : "is not solved; add a heat section", solved);

@@ -11,25 +11,58 @@ static const Formula *read_property(Reader *reader, const Node *node, bool used,
         return NULL;
     if (supported == OF_STATE)
         return read_formula(reader, node, supported);
-    if (supported == OF_NOTHING)
-        refuse(reader, node,
-               "a variable %s in a flow is not available in this version; give a constant",
-               node->key);
-    else if (formula_uses(formula, VARIABLE_TIME) || formula_uses(formula, VARIABLE_FIELD))
-        refuse(reader, node,
-               "a %s that depends on time or on a field is not available in this "
-               "version; give a constant, or a formula of position",
-               node->key);
+    refuse(reader, node,
+           "a variable %s in a solved flow is not available in this version; give a constant",
+           node->key);
     return formula;
+}
+
+/* The enthalpy is an integral over T at one place, and at the present values of other fields. */
+static const Formula *read_storage(Reader *reader, const Node *node, bool used)
+{
+    const Formula *formula =
+        read_property(reader, node, used, solves_flow(reader) ? OF_NOTHING : OF_STATE);
+    for (int v = 0; formula && v < formula->variable_count; v++) {
+        const Variable variable = formula->variables[v];
+        if (variable.kind == VARIABLE_TIME ||
+            (variable.kind == VARIABLE_FIELD && variable.derivative != NO_DERIVATIVE))
+            refuse(reader, node,
+                   "a %s that depends on time or on a derivative is not available in this "
+                   "version; give a formula of position and the fields",
+                   node->key);
+    }
+    return formula;
+}
+
+static const Melting *read_melting(Reader *reader, Node *node)
+{
+    Melting *melting = arena_allocate(reader->arena, 1, sizeof *melting);
+    if (!melting ||
+        !read_keys(reader, node, (Keys){.known = WORDS("solidus", "liquidus", "latent_heat")}))
+        return NULL;
+    if (solves_flow(reader))
+        refuse_later(reader, node, "melting in a solved flow", "give the velocity, or remove it");
+    melting->solidus = read_number(reader, require(reader, node, "solidus", "0"), 0);
+    const Node *liquidus = require(reader, node, "liquidus", "0");
+    const Node *latent_heat = require(reader, node, "latent_heat", "334e3");
+    melting->liquidus = read_number(reader, liquidus, 0);
+    melting->latent_heat = read_number(reader, latent_heat, 0);
+    if (melting->liquidus < melting->solidus)
+        refuse(reader, liquidus, "%.9g is below the solidus, %.9g; swap them, or make them equal",
+               melting->liquidus, melting->solidus);
+    if (melting->latent_heat < 0)
+        refuse(reader, latent_heat,
+               "must not be negative; give the heat that melting takes up, even for freezing");
+    return melting;
 }
 
 static void read_capacity(Reader *reader, const Node *node, MaterialSpec *material)
 {
-    unsigned of = has_flow(reader) ? OF_NOTHING : OF_SPACE;
-    material->density = read_property(reader, node_find(node, "density"),
-                                      solves_heat(reader) || has_flow(reader), of);
+    material->melting = read_melting(reader, node_find(node, "melting"));
+    material->density =
+        read_storage(reader, node_find(node, "density"), solves_heat(reader) || has_flow(reader));
     material->heat_capacity =
-        read_property(reader, node_find(node, "heat_capacity"), solves_heat(reader), of);
+        read_storage(reader, node_find(node, "heat_capacity"), solves_heat(reader));
     if (!material->density)
         material->density = read_formula_or(reader, NULL, OF_NOTHING, 1);
     if (!material->heat_capacity)
@@ -70,8 +103,7 @@ static void read_fluid(Reader *reader, const Node *node, MaterialSpec *material)
 static void read_material(Reader *reader, Node *node, MaterialSpec *material)
 {
     Keys keys = {.known = WORDS("density", "heat_capacity", "conductivity", "viscosity",
-                                "expansion", "heat_source"),
-                 .later = WORDS("melting")};
+                                "expansion", "heat_source", "melting")};
     if (find_word(keys.known, node->key) >= 0 && node->kind == NODE_TEXT)
         refuse_key(reader, node, "properties belong to a named material; write 'NAME: {%s: %.60s}'",
                    node->key, node->text);
@@ -79,8 +111,16 @@ static void read_material(Reader *reader, Node *node, MaterialSpec *material)
         return;
     material->name = node->key;
     material->origin = origin_of(reader, node);
+
+    /* Here liquid_fraction is the material's own. */
+    Name *liquid = find_name(reader, "liquid_fraction", NAME_BUILT_IN);
+    const Name general = *liquid;
+    liquid->symbol.variable.index = FIELD_MELTED_SHARE;
+    if (!node_find(node, "melting"))
+        liquid->absence = "needs 'melting' in this material; add it";
     read_capacity(reader, node, material);
     read_conduction(reader, node, material);
+    *liquid = general;
     read_fluid(reader, node, material);
 }
 

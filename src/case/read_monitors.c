@@ -111,6 +111,12 @@ static int read_flux_subject(Reader *reader, Node *node)
     if (!has_flow(reader) || !is_keyword(node, "mass"))
         refuse(reader, node, "this case has no flux of '%.100s'; %s", name,
                spelling_advice(&spelling, ""));
+    const MaterialSpec *materials = reader->spec->materials;
+    for (int m = 0; m < reader->spec->material_count && reading(reader); m++)
+        if (!formula_is_constant(materials[m].density) ||
+            materials[m].density->value != materials[0].density->value)
+            refuse_later(reader, node, "a flux of mass where the density varies",
+                         "take the integral of density times velocity");
     return FLUX_OF_MASS;
 }
 

@@ -63,6 +63,7 @@ static void add_solution(Reader *reader, FieldList *list, bool by_components)
         add_field(reader, list, "p");
     for (int n = 0; n < reader->spec->transported_count; n++)
         add_field(reader, list, reader->spec->transported[n].name);
+    add_field(reader, list, "liquid_fraction");
 }
 
 static void choose_field(Reader *reader, Node *item, const Node *derived, FieldList *list)

@@ -57,6 +57,15 @@ static inline bool solves_heat(const Reader *reader)
     return node_find(reader->root, "heat");
 }
 
+static inline bool has_melting(const Reader *reader)
+{
+    const Node *materials = node_find(reader->root, "materials");
+    FOR_CHILDREN (entry, materials)
+        if (node_find(entry, "melting"))
+            return solves_heat(reader);
+    return false;
+}
+
 Origin origin_of(Reader *reader, const Node *node);
 
 /* These record an error and return false: at a node's value, at its key, or for a feature that

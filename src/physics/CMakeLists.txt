@@ -3,6 +3,8 @@ target_sources(buran_core PRIVATE
   conductor.c
   diffusivity.c
   drift.c
+  enthalpy.c
+  enthalpy_balance.c
   fault.c
   flow.c
   flow_boundary.c
@@ -12,11 +14,14 @@ target_sources(buran_core PRIVATE
   forcing.c
   given_flow.c
   hole_condition.c
+  heat_curve.c
+  heat_fields.c
   initial.c
   walls.c
   interface_values.c
   interfaces.c
   lattice.c
+  mixture.c
   model.c
   model_summary.c
   model_surface.c
@@ -27,6 +32,7 @@ target_sources(buran_core PRIVATE
   projection.c
   sampler.c
   scalar.c
+  scalar_state.c
   scalars.c
   scalars_implicit.c
   scalars_split.c

@@ -1,7 +1,7 @@
 #include "physics/model_parts.h"
 
+#include "physics/heat_fields.h"
 #include "physics/interface_values.h"
-
 #include "physics/scalars_split.h"
 
 #include <stdlib.h>
@@ -31,11 +31,21 @@ static FieldView viscosity_view(Model *model)
     return (FieldView){.grid = &model->setting.cells, .values = model->viscosity};
 }
 
+static FieldView heat_view(Model *model, int field)
+{
+    Scalar *heat = model->scalars.fields;
+    double *values = model->heat_fields[field - FIELD_ENTHALPY];
+    heat_field_fill(&heat->equation, heat->enthalpy, field, values);
+    return (FieldView){.grid = &model->setting.cells, .values = values};
+}
+
 static FieldView view_field(void *owner, int field)
 {
     Model *model = owner;
     if (field >= FIELD_TRANSPORTED)
         return scalar_view(&model->scalars.fields[field - FIELD_TRANSPORTED]);
+    if (field >= FIELD_ENTHALPY)
+        return heat_view(model, field);
     if (field == FIELD_VISCOSITY)
         return viscosity_view(model);
     return view_of(field == FIELD_P ? &model->flow->projection.pressure
@@ -85,6 +95,10 @@ static bool create_parts(Model *model, const int ranks[AXES], Error *error)
         !scalars_create(&model->scalars, setting, model->velocity, model->reports + flow_reports,
                         error))
         return false;
+    for (int f = 0; spec->transported_count > 0 && spec->transported->is_heat &&
+                    f < FIELD_TRANSPORTED - FIELD_ENTHALPY;
+         f++)
+        model->heat_fields[f] = block_field(&setting->cells.block, arena);
     if (spec->time.steady)
         steady_create(&model->steady, model->flow, &model->scalars);
     else
@@ -199,6 +213,10 @@ bool model_resume(Model *model, double time, Error *error)
     }
     for (int n = 0; n < model->scalars.total; n++)
         model->scalars.fields[n].equation.complete = false;
+    if (model->scalars.count > 0 && model->scalars.fields[0].enthalpy) {
+        velocity_move_to(model->velocity, time);
+        enthalpy_start(model->scalars.fields[0].enthalpy, true);
+    }
     scalars_settle(&model->scalars, time);
     split_start(&model->scalars, time);
     return check_data(model, true, error);

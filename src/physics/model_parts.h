@@ -19,5 +19,6 @@ struct Model {
     EquationReport *reports;
     double *viscosity; /* as a field, filled when a formula first asks */
     bool viscosity_filled;
+    double *heat_fields[FIELD_TRANSPORTED - FIELD_ENTHALPY]; /* likewise */
     int unchecked_steps;
 };

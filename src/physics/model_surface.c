@@ -1,4 +1,5 @@
 /* What crosses, and what pushes on, the faces of a model. */
+#include "physics/enthalpy_balance.h"
 #include "physics/model_parts.h"
 
 typedef struct {
@@ -13,6 +14,13 @@ typedef struct {
 static double given_density(const Case *spec)
 {
     return spec->material_count > 0 ? spec->materials[0].density->value : 1;
+}
+
+static Enthalpy *enthalpy_of(const Surface *surface)
+{
+    return surface->subject == FLUX_OF_MASS
+               ? NULL
+               : surface->model->scalars.fields[surface->subject].enthalpy;
 }
 
 static double face_flux(const Surface *surface, const int cell[AXES])
@@ -44,7 +52,9 @@ static void flux_row(const void *context, const Row *row)
 static void sweep_fluxes(const Surface *surface)
 {
     Model *model = surface->model;
-    if (surface->subject != FLUX_OF_MASS)
+    if (enthalpy_of(surface))
+        enthalpy_complete(enthalpy_of(surface));
+    else if (surface->subject != FLUX_OF_MASS)
         equation_complete(&model->scalars.fields[surface->subject].equation);
     sweep_box(&model->setting.cells.block, surface->box, flux_row, surface);
 }

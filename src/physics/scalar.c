@@ -1,6 +1,8 @@
 #include "physics/scalar.h"
 
+#include "physics/enthalpy_balance.h"
 #include "physics/fault.h"
+#include "physics/scalar_state.h"
 #include "physics/wall_feedback.h"
 
 static PatchRule rule_of(const BoundarySpec *entry, int number)
@@ -41,15 +43,31 @@ static bool create_boundaries(Scalar *scalar, Error *error)
     return true;
 }
 
+static bool use_enthalpy(Scalar *scalar, Error *error)
+{
+    Setting *setting = scalar->setting;
+    const char *cause = "melting, or a heat capacity that varies with the fields or in a flow,";
+    if (scalar->equation.split_carrier)
+        return fail_at(error, scalar->spec->origin,
+                       "%s is not available in this version with '%s'; use 'van_leer'", cause,
+                       convection_names[scalar->spec->convection]);
+    if (setting->geometry->moves)
+        return fail_at(error, scalar->spec->origin,
+                       "%s is not available in this version with a region that moves; give the "
+                       "material a velocity instead",
+                       cause);
+    scalar->enthalpy = enthalpy_create(setting, &scalar->equation);
+    return team_allocated(setting->team, &setting->arena, error);
+}
+
 static bool set_capacity(Scalar *scalar, Error *error)
 {
     Setting *setting = scalar->setting;
     capacity_create(&scalar->capacity, setting, &scalar->equation);
     if (!team_allocated(setting->team, &setting->arena, error))
         return false;
-    if (scalar->equation.capacity_at && equation_flow(&scalar->equation))
-        return fail_at(error, scalar->spec->origin,
-                       "heat in a flow of several materials is not available in this version");
+    if (enthalpy_is_needed(setting->spec))
+        return use_enthalpy(scalar, error);
     capacity_update(&scalar->capacity, 0);
     return capacity_check(&scalar->capacity, 0, error);
 }
@@ -230,8 +248,9 @@ bool scalar_coefficients_change(const Scalar *scalar)
 
 bool scalar_is_linear(const Scalar *scalar)
 {
-    return !scalar->equation.carrier && !scalar->diffusivity.uses_fields &&
-           !scalar->nonlinear_walls && !scalar->walls.radiates && !scalar->source.uses_fields &&
+    return !scalar_stores_enthalpy(scalar) && !scalar->equation.carrier &&
+           !scalar->diffusivity.uses_fields && !scalar->nonlinear_walls &&
+           !scalar->walls.radiates && !scalar->source.uses_fields &&
            scalar->equation.source_slope <= 0;
 }
 
@@ -241,7 +260,10 @@ bool scalar_linearise(Scalar *scalar, double rate, Error *error)
     if (!scalar->implicit.solver && !implicit_create(&scalar->implicit, &scalar->equation, true, 0,
                                                      &scalar->setting->arena, error))
         return false;
-    implicit_update(&scalar->implicit, rate, scalar_coefficients_change(scalar));
+    if (scalar_stores_enthalpy(scalar))
+        enthalpy_linearise(scalar->enthalpy, &scalar->implicit, rate);
+    else
+        implicit_update(&scalar->implicit, rate, scalar_coefficients_change(scalar));
     return true;
 }
 
@@ -269,6 +291,10 @@ bool scalar_check_data(Scalar *scalar, double time, bool with_fields, Error *err
         return false;
     if (scalar->drift && (with_fields || !scalar->drift->own.velocity.follow) &&
         !given_flow_check(&scalar->drift->own, time, error))
+        return false;
+    if (scalar->enthalpy && with_fields &&
+        !(capacity_check(&scalar->capacity, time, error) &&
+          enthalpy_check(scalar->enthalpy, error)))
         return false;
     return walls_check(&scalar->walls, error) &&
            source_check(&scalar->source, time, with_fields, error) &&

@@ -4,6 +4,7 @@
 #include "physics/capacity.h"
 #include "physics/diffusivity.h"
 #include "physics/drift.h"
+#include "physics/enthalpy.h"
 #include "physics/patches.h"
 #include "physics/report.h"
 #include "physics/source.h"
@@ -14,7 +15,8 @@ typedef struct {
     Setting *setting;
     int number; /* in the case */
     Equation equation;
-    Capacity capacity; /* of heat */
+    Capacity capacity;  /* of heat */
+    Enthalpy *enthalpy; /* NULL where a capacity says all */
     Diffusivity diffusivity;
     Source source;
     Drift *drift; /* or NULL */

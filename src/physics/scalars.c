@@ -53,7 +53,7 @@ bool scalars_create(Scalars *set, Setting *setting, Velocity *velocity, Equation
         set->count += setting->spec->time.steady || !scalar->spec->steady;
         set->follows_fields |= scalar->drift && scalar->drift->own.velocity.follow;
         set->rates_change |= scalar->drift && scalar->drift->changes;
-        set->rates_change |= scalar->diffusivity.changes;
+        set->rates_change |= scalar->enthalpy || scalar->diffusivity.changes;
         for (int side = 0; side < SIDES; side++)
             set->rates_change |= scalar->equation.edges[side].varies;
     }
@@ -75,6 +75,8 @@ bool scalars_start(Scalars *set, Error *error)
         scalar->extremes[0] = INFINITY;
         scalar->extremes[1] = -INFINITY;
     }
+    if (set->count > 0 && set->fields[0].enthalpy)
+        enthalpy_start(set->fields[0].enthalpy, false);
     scalars_note_extremes(set);
     return true;
 }

@@ -2,7 +2,7 @@
  * Every function is collective. */
 #pragma once
 
-#include "physics/scalar.h"
+#include "physics/scalar_state.h"
 #include "physics/velocity.h"
 #include "transport/anderson.h"
 #include "transport/rates.h"

@@ -2,7 +2,6 @@
 
 #include "base/numbers.h"
 #include "physics/fault.h"
-#include "transport/explicit.h"
 
 #include <omp.h>
 
@@ -26,7 +25,7 @@ static double weighted_difference(Scalars *set, Step step, double weight)
     scalars_settle(set, step.from);
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
         source_update(&scalar->source, step.from);
-        explicit_update(&scalar->equation, (1 - weight) * step.length, 0, NULL, scalar->base);
+        scalar_explicit_update(scalar, (1 - weight) * step.length, 0, NULL, scalar->base);
     }
     return 1 / (weight * step.length);
 }
@@ -35,9 +34,9 @@ static double weighted_difference(Scalars *set, Step step, double weight)
 static void guess(Scalars *set, Step step)
 {
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
-        bool extrapolates =
-            set->last_step > 0 && !scalar->diffusivity.uses_fields && !scalar->source.uses_own;
-        vector_combine(&set->setting->cells.block, scalar->equation.values, 1, scalar->start,
+        bool extrapolates = set->last_step > 0 && !scalar->enthalpy &&
+                            !scalar->diffusivity.uses_fields && !scalar->source.uses_own;
+        vector_combine(&set->setting->cells.block, scalar_state(scalar)->values, 1, scalar->start,
                        extrapolates ? step.length : 0, scalar->trend);
         scalar->equation.complete = false;
         scalar->largest_load = 0;
@@ -50,7 +49,7 @@ static bool create_anderson(Scalars *set, Error *error)
     Arena *arena = &set->setting->arena;
     Equation **equations = arena_allocate(arena, (size_t)set->count, sizeof(Equation *));
     for (int n = 0; equations && n < set->count; n++)
-        equations[n] = &set->fields[n].equation;
+        equations[n] = scalar_state(&set->fields[n]);
     if (equations)
         set->anderson = anderson_create(equations, set->count, ANDERSON_DEPTH, arena);
     return team_allocated(set->setting->team, arena, error);
@@ -70,8 +69,7 @@ static bool correct(Scalar *scalar, double time, double rate, bool *met, Error *
 {
     const Workspace *work = &scalar->setting->work;
     source_update(&scalar->source, time);
-    const Balance balance = {.terms = ALL_TERMS, .rate = rate, .base = scalar->base};
-    const Defect defect = implicit_residual(&scalar->equation, &balance, true, work->residual);
+    const Defect defect = scalar_residual(scalar, rate, scalar->base);
     if (!isfinite(defect.residual))
         return fail_diverged(scalar->spec->name, scalar->equation.grid, work->residual,
                              "check the sources and boundaries, or take a shorter step", error);
@@ -85,9 +83,9 @@ static bool correct(Scalar *scalar, double time, double rate, bool *met, Error *
     if (!scalar_linearise(scalar, rate, error))
         return false;
     *met = scalar_is_linear(scalar);
-    LinearResult result = implicit_correct(
-        &scalar->implicit, &scalar->equation, work->residual, work->correction,
-        (LinearTarget){*met ? 0 : INNER_REDUCTION, *met ? target : target / 2, MOST_ITERATIONS});
+    LinearResult result =
+        scalar_correct(scalar, (LinearTarget){*met ? 0 : INNER_REDUCTION,
+                                              *met ? target : target / 2, MOST_ITERATIONS});
     scalar->report->iterations += result.iterations;
     if (*met)
         scalar->report->residual = result.final / load;
@@ -107,7 +105,8 @@ static bool correct_all(Scalars *set, bool linear, double time, double rate, Sca
         if (scalar_is_linear(scalar) == linear && !correct(scalar, time, rate, &met, error))
             return false;
         scalar->report->seconds += omp_get_wtime() - started;
-        set->scales[n] = scalar->largest_load / scalar->equation.capacity;
+        set->scales[n] =
+            scalar->largest_load / scalar->equation.capacity * scalar_state_unit(scalar);
         *unmet = met ? *unmet : scalar;
     }
     return true;
@@ -118,14 +117,20 @@ static bool iterate(Scalars *set, double time, double rate, Error *error)
     if (!set->anderson && !create_anderson(set, error))
         return false;
     anderson_forget(set->anderson);
+    if (set->fields[0].enthalpy)
+        enthalpy_begin_solve(set->fields[0].enthalpy);
     Scalar *unmet = NULL;
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+        scalar_recover(set->fields);
         anderson_begin(set->anderson);
         if (!correct_all(set, false, time, rate, &unmet, error))
             return false;
         if (!unmet)
             return true;
-        anderson_mix(set->anderson, set->scales);
+        if (scalar_switched(set->fields))
+            anderson_forget(set->anderson);
+        else
+            anderson_mix(set->anderson, set->scales);
     }
     return fail_unconverged(unmet, error);
 }
@@ -149,7 +154,7 @@ static bool take_two_stages(Scalars *set, Step step, Error *error)
         const double reach = stage * (1 - share) / share;
         for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
             vector_combine(&set->setting->cells.block, scalar->base, 1 - reach, scalar->start,
-                           reach, scalar->equation.values);
+                           reach, scalar_state(scalar)->values);
             scalar->largest_load = 0;
             scalar->report->iterations *= stage;
         }

@@ -148,7 +148,7 @@ static bool take_half(Scalars *set, Step half, OtherTerms *other_terms, Error *e
     const Block *block = &set->setting->cells.block;
     swap_starts(set);
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
-        vector_copy(block, scalar->start, scalar->equation.values);
+        vector_copy(block, scalar->start, scalar_state(scalar)->values);
     const bool taken = other_terms(set, half, error);
     swap_starts(set);
     for (int n = 0; taken && n < set->count; n++) {

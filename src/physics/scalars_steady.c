@@ -91,8 +91,7 @@ static bool correct(Scalar *scalar, Carriage carriage, bool *met, Error *error)
     source_update(&scalar->source, 0);
     if (!scalar_linearise(scalar, carriage.rate, error))
         return false;
-    const Defect defect =
-        implicit_residual(&scalar->equation, &(Balance){.terms = ALL_TERMS}, true, work->residual);
+    const Defect defect = scalar_residual(scalar, 0, NULL);
     if (!isfinite(defect.residual))
         return fail_diverged(scalar->spec->name, scalar->equation.grid, work->residual,
                              "check the sources and boundaries, or start nearer the answer", error);
@@ -111,9 +110,7 @@ static bool correct(Scalar *scalar, Carriage carriage, bool *met, Error *error)
     const LinearTarget exact = {
         0, target, (int)lesser(MOST_LINEAR_ITERATIONS, (double)solver->max_iterations)};
     const LinearTarget rough = {INNER_REDUCTION, defect.floor, MOST_INNER_ITERATIONS};
-    const LinearResult result =
-        implicit_correct(&scalar->implicit, &scalar->equation, work->residual, work->correction,
-                         linear ? exact : rough);
+    const LinearResult result = scalar_correct(scalar, linear ? exact : rough);
     scalar->report->iterations = result.iterations;
     if (!linear) {
         if (!*met)

@@ -4,7 +4,6 @@
 #include "physics/fault.h"
 #include "physics/scalars_implicit.h"
 #include "physics/scalars_split.h"
-#include "transport/explicit.h"
 
 #include <omp.h>
 #include <stdio.h>
@@ -14,6 +13,9 @@ static const double MOST_SUBSTEPS = 12;
 static const double MOST_RESCUE_SUBSTEPS = 1e4;
 static const double SAFETY = 0.95;
 enum { UNSTABLE_STREAK = 8 };
+
+/* The bend that a melting front leaves in T at any step, as a share of T's drop across it. */
+static const double FRONT_RIPPLE = 0.1;
 
 static bool takes_euler_steps(const Scalars *set)
 {
@@ -79,16 +81,21 @@ void scalars_begin_step(Scalars *set)
         set->fields[n].report->iterations = 0;
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
         if (scalar->trend)
-            vector_copy(&set->setting->cells.block, scalar->start, scalar->equation.values);
+            vector_copy(&set->setting->cells.block, scalar->start, scalar_state(scalar)->values);
+    const Enthalpy *enthalpy = set->count > 0 ? set->fields[0].enthalpy : NULL;
+    if (enthalpy && enthalpy->start)
+        vector_copy(&set->setting->cells.block, enthalpy->start, enthalpy->heat->values);
 }
 
 void scalars_anticipate(Scalars *set, Step step, double time)
 {
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
-        vector_combine(&set->setting->cells.block, scalar->equation.values, 1, scalar->start,
+        vector_combine(&set->setting->cells.block, scalar_state(scalar)->values, 1, scalar->start,
                        set->last_step > 0 ? time - step.from : 0, scalar->trend);
         scalar->equation.complete = false;
     }
+    if (set->count > 0)
+        scalar_recover(set->fields);
     scalars_settle(set, time);
 }
 
@@ -99,14 +106,15 @@ static void explicit_stage(Scalars *set, double time, double length, double anch
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
         double started = omp_get_wtime();
         source_update(&scalar->source, time);
-        explicit_update(&scalar->equation, length, anchor_weight,
-                        anchor_weight > 0 ? scalar->base : NULL, scalar->next);
+        scalar_explicit_update(scalar, length, anchor_weight,
+                               anchor_weight > 0 ? scalar->base : NULL, scalar->next);
         *scalar->report =
             (EquationReport){.name = scalar->spec->name,
                              .seconds = scalar->report->seconds + omp_get_wtime() - started};
     }
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
-        equation_swap(&scalar->equation, &scalar->next);
+        equation_swap(scalar_state(scalar), &scalar->next);
+    scalar_recover(set->fields);
 }
 
 /* Shu and Osher's third-order scheme is a mean of Euler steps, and so keeps their bounds. */
@@ -150,8 +158,8 @@ static bool is_erratic(Scalar *scalar)
 {
     const Block *block = &scalar->equation.grid->block;
     Range before = vector_range(block, scalar->start),
-          after = vector_range(block, scalar->equation.values);
-    vector_combine(block, scalar->next, 1, scalar->equation.values, -1, scalar->start);
+          after = vector_range(block, scalar_state(scalar)->values);
+    vector_combine(block, scalar->next, 1, scalar_state(scalar)->values, -1, scalar->start);
     double span = before.most - before.least;
     return !(range_magnitude(vector_range(block, scalar->next)) <= span / 2 ||
              after.most - after.least <= span);
@@ -173,23 +181,23 @@ static bool watch_stability(Scalars *set, double stable_step, Error *error)
 }
 
 typedef struct {
-    const Scalar *scalar;
-    double length;
+    const Equation *equation;
+    const double *start;
+    double *trend, length;
 } Trend;
 
 static void trend_row(const void *context, const Row *row)
 {
     const Trend *job = context;
-    const double *values = job->scalar->equation.values + row->at,
-                 *start = job->scalar->start + row->at;
-    double *trend = job->scalar->trend + row->at, inverse = 1 / job->length, bend[ROW_MAX];
+    const double *values = job->equation->values + row->at, *start = job->start + row->at;
+    double *trend = job->trend + row->at, inverse = 1 / job->length, bend[ROW_MAX];
 #pragma omp simd
     for (int i = 0; i < row->n; i++) {
         double change = values[i] - start[i];
         bend[i] = fabs(change - job->length * trend[i]);
         trend[i] = change * inverse;
     }
-    balance_drop_held(&job->scalar->equation, row, bend);
+    balance_drop_held(job->equation, row, bend);
     tally_add_products(row->tallies, bend, bend, row->n);
     tally_peak(row->tallies, bend, row->n);
 }
@@ -199,11 +207,20 @@ static double update_trend(Scalar *scalar, double length)
 {
     const Block *block = &scalar->equation.grid->block;
     Tally bend;
-    sweep_reduce(block, trend_row, &(Trend){scalar, length}, &bend, 1);
+    sweep_reduce(block, trend_row,
+                 &(Trend){scalar_state(scalar), scalar->start, scalar->trend, length}, &bend, 1);
+    /* H bends sharply in every cell that a front passes, so T judges the step. */
+    Enthalpy *enthalpy = scalar->enthalpy;
+    if (enthalpy)
+        sweep_reduce(block, trend_row,
+                     &(Trend){&scalar->equation, enthalpy->start, enthalpy->trend, length}, &bend,
+                     1);
+    const double ripple = enthalpy ? FRONT_RIPPLE * enthalpy_front_drop(enthalpy) : 0;
     double rms = sqrt(tally_sum(&bend) / (double)block_total_cells(block));
     double round_off = 1e-9 * greater(-scalar->extremes[0], scalar->extremes[1]);
     return greater(rms, 0.05 * bend.peak) /
-           greater(scalar->extremes[1] - scalar->extremes[0], round_off);
+           (greater(scalar->extremes[1] - scalar->extremes[0], round_off) +
+            ripple / STEP_CURVATURE);
 }
 
 static bool is_convective(Scalars *set)
@@ -260,7 +277,7 @@ static bool take_watched_step(Scalars *set, Step step, Error *error)
     const double stable_step = 1 / (step_explicit_share(spec) * rates.stable);
     const bool risky = spec->step > 0 && step.length > stable_step;
     for (Scalar *scalar = set->fields; risky && scalar < set->fields + set->count; scalar++)
-        vector_copy(&set->setting->cells.block, scalar->start, scalar->equation.values);
+        vector_copy(&set->setting->cells.block, scalar->start, scalar_state(scalar)->values);
 
     return take_step(set, step, rates, error) &&
            (!risky || watch_stability(set, stable_step, error));
@@ -275,6 +292,20 @@ static void hold_middle_velocity(Scalars *set, Step step)
     scalars_anticipate(set, step, step.from);
 }
 
+/* A tabulated curve goes on where its formulas do not, so every step is checked. */
+static bool follow_enthalpy(Scalars *set, double time, Error *error)
+{
+    Scalar *heat = set->fields;
+    if (heat->enthalpy->uses_fields) {
+        scalar_recover(heat);
+        scalars_settle(set, time);
+    }
+    if (capacity_check(&heat->capacity, time, error))
+        return true;
+    error->status = STATUS_DIVERGED;
+    return false;
+}
+
 bool scalars_advance(Scalars *set, Step step, double *accurate_step, Error *error)
 {
     if (set->split && set->follows_fields)
@@ -285,6 +316,8 @@ bool scalars_advance(Scalars *set, Step step, double *accurate_step, Error *erro
     if (!taken)
         return false;
     scalars_settle(set, step.to);
+    if (set->fields[0].enthalpy && !follow_enthalpy(set, step.to, error))
+        return false;
     if (!set->fields[0].trend)
         return true;
     scalars_note_extremes(set);

@@ -30,7 +30,7 @@ void steady_create(Steady *steady, Flow *flow, Scalars *scalars)
     int count = 0;
     bool linear = !flow;
     for (; count < scalars->count; count++) {
-        equations[count] = &scalars->fields[count].equation;
+        equations[count] = scalar_state(&scalars->fields[count]);
         linear &= scalar_is_linear(&scalars->fields[count]);
     }
     if (flow) {
@@ -60,14 +60,17 @@ static void accelerate(Steady *steady)
     for (const Scalar *scalar = scalars->fields; scalar < scalars->fields + scalars->count;
          scalar++) {
         double range = scalar->extremes[1] - scalar->extremes[0];
-        *scale++ = range > 1e-12 * scalar->extremes[1] ? range : 0;
+        *scale++ = range > 1e-12 * scalar->extremes[1] ? range * scalar_state_unit(scalar) : 0;
     }
     if (flow) {
         *scale++ = steady->flow.pressure;
         for (int c = 0; c < flow->velocity.count; c++)
             *scale++ = steady->flow.speed;
     }
-    anderson_mix(steady->anderson, steady->scales);
+    if (scalars->count > 0 && scalar_switched(scalars->fields))
+        anderson_forget(steady->anderson);
+    else
+        anderson_mix(steady->anderson, steady->scales);
     if (flow) {
         flow_settle(flow, 0);
         projection_settle(&flow->projection, 0);
@@ -113,6 +116,8 @@ bool steady_iterate(Steady *steady, bool *converged, Error *error)
             accelerate(steady);
         watch_progress(steady);
     }
+    if (steady->scalars->count > 0)
+        scalar_recover(steady->scalars->fields);
     scalars_settle(steady->scalars, 0);
     return true;
 }

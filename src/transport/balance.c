@@ -115,6 +115,11 @@ static void face_values(const Equation *equation, const FaceRow *faces, const do
     close_face_values(equation, faces, flux, values);
 }
 
+static const Equation *carried_by(const Equation *equation)
+{
+    return equation->carried ? equation->carried : equation;
+}
+
 static void convect(const Equation *equation, int axis, const Row *row, double *gain)
 {
     FacePair flux;
@@ -168,7 +173,7 @@ void balance_row(const Equation *equation, unsigned terms, const Row *row, doubl
     if (diffuses)
         diffuse_through_edges(equation, row, gain);
     for (int a = 0; (terms & TERM_CONVECTION) && equation->carrier && a < dimensions; a++)
-        convect(equation, a, row, gain);
+        convect(carried_by(equation), a, row, gain);
     if (diffuses && equation->open)
         exchange_with_walls(equation, row, gain);
     if ((terms & TERM_SOURCE) && equation->open)
@@ -257,7 +262,8 @@ double balance_face_flux(const Equation *equation, int axis, const int cell[AXES
     if (equation->carrier) {
         const FaceRow face = {axis, {cell[0], cell[1], cell[2]}, 1};
         carrier_flux(equation->carrier, equation->grid, &face, &flux);
-        face_values(equation, &face, &flux, &value);
+        face_values(carried_by(equation), &face, &flux, &value);
     }
-    return diffusive_face_flux(equation, axis, cell) + equation->capacity * flux * value;
+    return diffusive_face_flux(equation, axis, cell) +
+           carried_by(equation)->capacity * flux * value;
 }

@@ -8,13 +8,13 @@
 #include "transport/carrier.h"
 #include "transport/edge.h"
 
-typedef struct {
+typedef struct Equation {
     const Grid *grid;
     double *values;
     Edge edges[SIDES];
 
     double capacity;
-    double *capacity_at; /* replaces it, where nothing flows */
+    double *capacity_at; /* replaces it; in a flow it needs `carried` */
 
     /* All NULL without holes. */
     const double
@@ -30,6 +30,7 @@ typedef struct {
     const Carrier *carrier;       /* or NULL */
     const Carrier *split_carrier; /* takes its place where convection is not among the terms */
     Convection convection;
+    const struct Equation *carried; /* or NULL; what the flow carries in place of capacity*f */
     bool advective; /* leave out f div(u), which is only an unconverged flow's error */
 
     /* The source is source + source_at + source_slope*f. */

@@ -21,7 +21,8 @@ static double inflow_at(const Equation *equation, int side, const Row *row, int 
     const int cell[AXES] = {row->cell[0] + i, row->cell[1], row->cell[2]};
     double inflow =
         equation->carrier ? carrier_inflow(equation->carrier, equation->grid, side, cell) : 0;
-    return equation->capacity * greater(inflow, 0);
+    return (equation->capacity_at ? equation->capacity_at[row->at + i] : equation->capacity) *
+           greater(inflow, 0);
 }
 
 /* The b of A f = b, for the equation linearised about its present values. */
@@ -174,6 +175,13 @@ static void flux_row(const void *context, const Row *row)
     const FaceRow faces = {part->index, {row->cell[0], row->cell[1], row->cell[2]}, row->n};
     double *flux = part->implicit->flux[part->index] + row->at, capacity = equation->capacity;
     carrier_flux(equation->carrier, equation->grid, &faces, flux);
+    if (equation->capacity_at) {
+        const double *above = equation->capacity_at + row->at,
+                     *below = above - equation->grid->block.stride[part->index];
+        for (int i = 0; i < row->n; i++)
+            flux[i] *= flux[i] > 0 ? below[i] : above[i];
+        return;
+    }
 #pragma omp simd
     for (int i = 0; i < row->n; i++)
         flux[i] *= capacity;
@@ -211,6 +219,23 @@ static void add_walls(const Implicit *implicit, const Row *row, double *sink)
     }
 }
 
+/* Each face carries its upwind cell's capacity, so what leaves a cell and what enters it differ
+ * even where the flow has no divergence. */
+static void add_carried_capacity(const Implicit *implicit, const Row *row, double *sink)
+{
+    const Equation *equation = implicit->equation;
+    const Block *block = &equation->grid->block;
+    double divergence[ROW_MAX];
+    carrier_divergence(equation->carrier, equation->grid, row, divergence);
+    for (int i = 0; i < row->n; i++) {
+        const ptrdiff_t at = row->at + i;
+        double net = equation->capacity_at[at] * greater(-divergence[i], 0);
+        for (int a = 0; a < block->dimensions; a++)
+            net += implicit->flux[a][at + block->stride[a]] - implicit->flux[a][at];
+        sink[i] += net;
+    }
+}
+
 static void sink_row(const void *context, const Row *row)
 {
     const Implicit *implicit = context;
@@ -225,7 +250,9 @@ static void sink_row(const void *context, const Row *row)
     }
     if (equation->open)
         add_walls(implicit, row, sink);
-    if (implicit->flux[0] && !equation->advective) {
+    if (implicit->flux[0] && equation->capacity_at) {
+        add_carried_capacity(implicit, row, sink);
+    } else if (implicit->flux[0] && !equation->advective) {
         carrier_divergence(equation->carrier, equation->grid, row, term);
         for (int i = 0; i < row->n; i++)
             sink[i] += equation->capacity * greater(term[i], 0);

@@ -1,0 +1,204 @@
+#include "physics/enthalpy.h"
+
+#include "base/numbers.h"
+#include "grid/vector.h"
+#include "physics/fault.h"
+#include "physics/presence.h"
+
+#include <math.h>
+
+/* A stored enthalpy that is further than this from its curve belongs to other properties. */
+static const double AGREEMENT = 1e-11;
+
+bool enthalpy_is_needed(const Case *spec)
+{
+    bool needed = false, varies = false;
+    for (int m = 0; m < spec->material_count; m++) {
+        needed |= spec->materials[m].melting != NULL;
+        for (int f = 0; f < FACTORS; f++) {
+            const Formula *factor = capacity_factor(&spec->materials[m], f);
+            needed |= formula_uses(factor, VARIABLE_FIELD);
+            varies |= m > 0 || !formula_is_constant(factor);
+        }
+    }
+    return needed || (varies && spec->flow.kind != FLOW_NONE);
+}
+
+static void create_state(Enthalpy *enthalpy)
+{
+    Setting *setting = enthalpy->setting;
+    const Grid *grid = &setting->cells;
+    equation_create(&enthalpy->stored, &setting->arena);
+    enthalpy->heat->carried = &enthalpy->stored;
+    state_add_field(&setting->state, "T.enthalpy", STATE_SOLUTION, grid, &enthalpy->stored.values);
+    enthalpy->slope = block_field(&grid->block, &setting->arena);
+    if (setting->spec->time.steady) {
+        state_add_numbers(&setting->state, "enthalpy.width", &enthalpy->width, 1);
+    } else if (setting->spec->time.scheme != SCHEME_EXPLICIT) {
+        enthalpy->start = block_field(&grid->block, &setting->arena);
+        enthalpy->trend = block_field(&grid->block, &setting->arena);
+        state_add_field(&setting->state, "trend_of_temperature", STATE_HISTORY, grid,
+                        &enthalpy->trend);
+    }
+}
+
+Enthalpy *enthalpy_create(Setting *setting, Equation *heat)
+{
+    const Case *spec = setting->spec;
+    Enthalpy *enthalpy = arena_allocate(&setting->arena, 1, sizeof *enthalpy);
+    HeatCurve *curves =
+        arena_allocate(&setting->arena, (size_t)spec->material_count, sizeof *curves);
+    if (!enthalpy || !curves)
+        return NULL;
+    *enthalpy = (Enthalpy){.setting = setting,
+                           .heat = heat,
+                           .stored = {.grid = heat->grid,
+                                      .capacity = 1,
+                                      .carrier = heat->carrier,
+                                      .convection = heat->convection},
+                           .mixture = {setting->geometry, spec->material_count, curves}};
+    for (int m = 0; m < spec->material_count; m++) {
+        heat_curve_create(&curves[m], setting, &spec->materials[m]);
+        enthalpy->melts |= curves[m].melting != NULL;
+        enthalpy->uses_fields |= curves[m].uses_fields;
+    }
+    if (!heat->capacity_at)
+        heat->capacity_at = block_field(&heat->grid->block, &setting->arena);
+    if (enthalpy_leads(spec))
+        create_state(enthalpy);
+    return setting->arena.exhausted ? NULL : enthalpy;
+}
+
+void enthalpy_refresh(Enthalpy *enthalpy)
+{
+    for (int m = 0; m < enthalpy->mixture.count; m++)
+        heat_curve_refresh(&enthalpy->mixture.curves[m]);
+}
+
+typedef struct {
+    const Enthalpy *enthalpy;
+    bool resuming;
+} Start;
+
+static void start_row(const void *context, const Row *row)
+{
+    const Start *job = context;
+    const Equation *heat = job->enthalpy->heat;
+    double *stored = job->enthalpy->stored.values;
+    for (ptrdiff_t at = row->at; at < row->at + row->n; at++) {
+        const MixturePoint point = mixture_at(&job->enthalpy->mixture, at, heat->values[at]);
+        heat->capacity_at[at] = point.capacity;
+        if (!stored)
+            continue;
+        const double progress = job->resuming ? mixture_progress(point, stored[at]) : 0;
+        const double fitting = point.enthalpy + progress * point.jump;
+        const double size =
+            fabs(fitting) + (point.capacity + point.latent_slope) * fabs(heat->values[at]);
+        if (!job->resuming || !(fabs(fitting - stored[at]) <= AGREEMENT * size))
+            stored[at] = fitting;
+    }
+}
+
+void enthalpy_start(Enthalpy *enthalpy, bool resuming)
+{
+    Equation *heat = enthalpy->heat;
+    enthalpy->stored.open = heat->open;
+    enthalpy->stored.live = heat->live;
+    enthalpy_refresh(enthalpy);
+    sweep(&heat->grid->block, start_row, &(Start){enthalpy, resuming});
+    if (resuming)
+        return;
+    const double mean = vector_mean(heat->grid, heat->capacity_at);
+    heat->capacity = mean > 0 ? mean : 1;
+}
+
+static void recover_row(const void *context, const Row *row)
+{
+    const Enthalpy *enthalpy = context;
+    const Equation *heat = enthalpy->heat;
+    for (ptrdiff_t at = row->at; at < row->at + row->n; at++) {
+        heat->values[at] = mixture_temperature(&enthalpy->mixture, at, enthalpy->stored.values[at],
+                                               heat->values[at]);
+        heat->capacity_at[at] = mixture_at(&enthalpy->mixture, at, heat->values[at]).capacity;
+    }
+}
+
+void enthalpy_recover(Enthalpy *enthalpy)
+{
+    if (enthalpy->uses_fields)
+        enthalpy_refresh(enthalpy);
+    sweep(&enthalpy->heat->grid->block, recover_row, enthalpy);
+    enthalpy->heat->complete = false;
+}
+
+typedef struct {
+    const Enthalpy *enthalpy;
+    int material;
+} Check;
+
+static void check_row(const void *context, const Row *row)
+{
+    const Check *job = context;
+    const Enthalpy *enthalpy = job->enthalpy;
+    const HeatCurve *curve = &enthalpy->mixture.curves[job->material];
+    double *values = enthalpy->setting->work.residual;
+    for (ptrdiff_t at = row->at; at < row->at + row->n; at++) {
+        const CurvePoint point = heat_curve_at(curve, at, enthalpy->heat->values[at]);
+        const bool present = presence(enthalpy->mixture.geometry, job->material, at) > 0;
+        values[at] = present && !isfinite(point.sensible + point.latent);
+    }
+    tally_peak(row->tallies, values + row->at, row->n);
+}
+
+bool enthalpy_check(Enthalpy *enthalpy, Error *error)
+{
+    const Setting *setting = enthalpy->setting;
+    for (int m = 0; m < enthalpy->mixture.count; m++) {
+        if (enthalpy->mixture.curves[m].panels)
+            continue;
+        Tally undefined;
+        sweep_reduce(&setting->cells.block, check_row, &(Check){enthalpy, m}, &undefined, 1);
+        if (undefined.peak > 0)
+            return fail_at(error, setting->spec->materials[m].origin,
+                           "the enthalpy is undefined at %s: a density or heat capacity that mixes "
+                           "T with position or other fields must be positive from T = 0 on, and "
+                           "through melting; give its tables 'outside: hold'",
+                           place_of_extreme(&setting->cells, setting->work.residual).text);
+    }
+    return true;
+}
+
+static void drop_row(const void *context, const Row *row)
+{
+    const Enthalpy *enthalpy = context;
+    const Block *block = &enthalpy->heat->grid->block;
+    const double *temperature = enthalpy->heat->values;
+    double drop[ROW_MAX];
+    for (int i = 0; i < row->n; i++) {
+        const ptrdiff_t at = row->at + i;
+        const double own = temperature[at];
+        drop[i] = 0;
+        for (int m = 0; m < enthalpy->mixture.count; m++) {
+            const Melting *melting = enthalpy->mixture.curves[m].melting;
+            if (!melting || !(presence(enthalpy->mixture.geometry, m, at) > 0))
+                continue;
+            for (int side = 0; side < 2 * block->dimensions; side++) {
+                const ptrdiff_t stride = block->stride[side_axis(side)];
+                const double other = temperature[side_is_upper(side) ? at + stride : at - stride];
+                drop[i] = greater(drop[i], (other - own) * (melting_fraction(melting, other, 0.5) -
+                                                            melting_fraction(melting, own, 0.5)));
+            }
+        }
+    }
+    tally_peak(row->tallies, drop, row->n);
+}
+
+double enthalpy_front_drop(Enthalpy *enthalpy)
+{
+    if (!enthalpy->melts)
+        return 0;
+    Tally drop;
+    equation_complete(enthalpy->heat);
+    sweep_reduce(&enthalpy->heat->grid->block, drop_row, enthalpy, &drop, 1);
+    return drop.peak;
+}

@@ -1,0 +1,145 @@
+#include "physics/mixture.h"
+
+#include "base/numbers.h"
+#include "physics/presence.h"
+
+#include <float.h>
+#include <math.h>
+
+enum { MOST_ITERATIONS = 200 };
+
+static void add_melting(MixturePoint *point, const Melting *melting, double latent,
+                        double temperature)
+{
+    const double range = melting->liquidus - melting->solidus;
+    point->enthalpy += latent * melting_fraction(melting, temperature, 0);
+    point->phase += (temperature >= melting->solidus) + (temperature > melting->liquidus);
+    if (temperature < melting->solidus || temperature > melting->liquidus)
+        return;
+    point->latent += latent;
+    if (range > 0)
+        point->latent_slope += latent / range;
+    else
+        point->jump += latent;
+}
+
+MixturePoint mixture_at(const Mixture *mixture, ptrdiff_t at, double temperature)
+{
+    MixturePoint point = {0};
+    bool closed = true;
+    for (int m = 0; m < mixture->count; m++) {
+        const double share = presence(mixture->geometry, m, at);
+        if (!(share > 0))
+            continue;
+        const HeatCurve *curve = &mixture->curves[m];
+        const CurvePoint own = heat_curve_at(curve, at, temperature);
+        point.enthalpy += share * own.sensible;
+        point.capacity += share * own.capacity;
+        if (curve->melting)
+            add_melting(&point, curve->melting, share * own.latent, temperature);
+        closed = false;
+    }
+    return closed ? (MixturePoint){.enthalpy = temperature, .capacity = 1} : point;
+}
+
+typedef struct {
+    double low, high;
+} Bounds;
+
+/* The kinks on either side of an enthalpy, which are equal if it lies on one. */
+static Bounds find_branch(const Mixture *mixture, ptrdiff_t at, double enthalpy)
+{
+    Bounds bounds = {-INFINITY, INFINITY};
+    for (int m = 0; m < mixture->count; m++) {
+        const Melting *melting = mixture->curves[m].melting;
+        for (int end = 0; melting && end < 2 && presence(mixture->geometry, m, at) > 0; end++) {
+            const double kink = end ? melting->liquidus : melting->solidus;
+            if (kink <= bounds.low || kink >= bounds.high)
+                continue;
+            const MixturePoint point = mixture_at(mixture, at, kink);
+            if (enthalpy >= point.enthalpy)
+                bounds.low = kink;
+            if (enthalpy <= point.enthalpy + point.jump)
+                bounds.high = kink;
+        }
+    }
+    return bounds;
+}
+
+/* Newton's method, which falls back on bisection where it would leave the bounds. */
+double mixture_temperature(const Mixture *mixture, ptrdiff_t at, double enthalpy, double guess)
+{
+    if (!isfinite(enthalpy))
+        return enthalpy;
+    Bounds bounds = find_branch(mixture, at, enthalpy);
+    if (bounds.low == bounds.high)
+        return bounds.low;
+    double temperature = isfinite(guess) ? guess : 0;
+    if (temperature <= bounds.low)
+        temperature = bounds.low + greater(DBL_EPSILON * fabs(bounds.low), 1e-100);
+    if (temperature >= bounds.high)
+        temperature = bounds.high - greater(DBL_EPSILON * fabs(bounds.high), 1e-100);
+    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+        const MixturePoint point = mixture_at(mixture, at, temperature);
+        const double slope = point.capacity + point.latent_slope, lack = enthalpy - point.enthalpy;
+        if (!isfinite(lack + slope))
+            return temperature;
+        const double next = temperature + lack / slope;
+        if (fabs(lack) <= 4 * DBL_EPSILON * (fabs(enthalpy) + slope * fabs(temperature)))
+            return lesser(greater(next, bounds.low), bounds.high);
+        *(lack > 0 ? &bounds.low : &bounds.high) = temperature;
+        temperature =
+            next >= bounds.low && next <= bounds.high ? next : (bounds.low + bounds.high) / 2;
+    }
+    return temperature;
+}
+
+static double clamped(double share)
+{
+    return lesser(greater(share, 0), 1);
+}
+
+double mixture_progress(MixturePoint point, double enthalpy)
+{
+    return point.jump > 0 ? clamped((enthalpy - point.enthalpy) / point.jump) : 0;
+}
+
+static double liquid_of(const Melting *melting, Warmth warmth)
+{
+    if (melting && melting->solidus == melting->liquidus && warmth.spread > 0)
+        return clamped(0.5 + (warmth.temperature - melting->solidus) / warmth.spread);
+    return melting_fraction(melting, warmth.temperature, warmth.progress);
+}
+
+static double enthalpy_of(const Mixture *mixture, ptrdiff_t at, Warmth warmth)
+{
+    double enthalpy = 0;
+    for (int m = 0; m < mixture->count; m++) {
+        const double share = presence(mixture->geometry, m, at);
+        if (!(share > 0))
+            continue;
+        const HeatCurve *curve = &mixture->curves[m];
+        const CurvePoint own = heat_curve_at(curve, at, warmth.temperature);
+        enthalpy += share * (own.sensible + own.latent * liquid_of(curve->melting, warmth));
+    }
+    return enthalpy;
+}
+
+double mixture_field(const Mixture *mixture, ptrdiff_t at, int field, Warmth warmth)
+{
+    if (field == FIELD_ENTHALPY)
+        return enthalpy_of(mixture, at, warmth);
+    double liquid = 0, fusible = 0;
+    const Melting *first = NULL;
+    for (int m = 0; m < mixture->count; m++) {
+        const Melting *melting = mixture->curves[m].melting;
+        const double share = melting ? presence(mixture->geometry, m, at) : 0;
+        liquid += share * liquid_of(melting, warmth);
+        fusible += share;
+        first = first ? first : melting;
+    }
+    if (field == FIELD_LIQUID_FRACTION)
+        return liquid;
+    /* A material's formulas are also read at the nodes just outside it. */
+    return fusible > 0 ? liquid / fusible : liquid_of(first, warmth);
+}

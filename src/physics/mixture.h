@@ -1,0 +1,36 @@
+/* The relation of enthalpy to temperature in a cell, whose materials share one temperature. All is
+ * per unit of open volume. Any thread may call these, for the cell at index `at`. */
+#pragma once
+
+#include "physics/heat_curve.h"
+
+typedef struct {
+    const Geometry *geometry;
+    int count;
+    HeatCurve *curves; /* one a material */
+} Mixture;
+
+typedef struct {
+    double enthalpy;     /* at a sharp melting point, of the solid */
+    double jump;         /* what melting at this very temperature adds */
+    double capacity;     /* without latent heat */
+    double latent_slope; /* what a melting range adds to it */
+    double latent;       /* of the materials that are melting */
+    int phase;           /* rises at each solidus and liquidus */
+} MixturePoint;
+
+MixturePoint mixture_at(const Mixture *mixture, ptrdiff_t at, double temperature);
+
+double mixture_temperature(const Mixture *mixture, ptrdiff_t at, double enthalpy, double guess);
+
+/* How far an enthalpy lies through the point's jump, from 0 to 1. */
+double mixture_progress(MixturePoint point, double enthalpy);
+
+/* A temperature, and what it leaves open at a sharp melting point: the progress through the jump,
+ * unless `spread`, the range of T within the cell, is given instead. */
+typedef struct {
+    double temperature, progress, spread;
+} Warmth;
+
+/* FIELD_ENTHALPY, FIELD_LIQUID_FRACTION or FIELD_MELTED_SHARE. */
+double mixture_field(const Mixture *mixture, ptrdiff_t at, int field, Warmth warmth);
