@@ -10,4 +10,5 @@ target_sources(buran_core PRIVATE
   spelling.c
   table.c
   text.c
+  words.c
 )

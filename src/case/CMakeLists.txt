@@ -12,7 +12,11 @@ target_sources(buran_core PRIVATE
   read_monitors.c
   read_output.c
   read_regions.c
+  read_shape_list.c
+  read_stl.c
+  read_terrain.c
   read_time.c
+  read_voxels.c
   reader.c
   shared_file.c
   tree.c

@@ -176,11 +176,14 @@ typedef struct {
     int points;
 } ProfileSpec;
 
+typedef enum { OUTPUT_FORMULA, OUTPUT_MATERIAL, OUTPUT_OPEN_FRACTION } OutputKind;
+
 /* A dataset of the field files: one formula, or a vector of them padded with NULL. */
 typedef struct {
     const char *name;
     bool is_vector;
     const Formula *components[AXES];
+    OutputKind kind; /* the others describe the regions, and have no formula */
 } OutputField;
 
 typedef struct {

@@ -41,7 +41,8 @@ static bool add_field(Reader *reader, FieldList *list, const char *text)
     if (name)
         add(list, (OutputField){name->text,
                                 false,
-                                {field_formula(reader, name->text, name->symbol.variable.index)}});
+                                {field_formula(reader, name->text, name->symbol.variable.index)},
+                                OUTPUT_FORMULA});
     return name;
 }
 
@@ -66,6 +67,15 @@ static void add_solution(Reader *reader, FieldList *list, bool by_components)
     add_field(reader, list, "liquid_fraction");
 }
 
+/* In the order of OutputKind. They are always written where there are regions. */
+static Words geometry_names = {"material", "open_fraction", NULL};
+
+static void add_geometry(const Reader *reader, FieldList *list)
+{
+    for (int n = 0; reader->spec->regions.region_count > 0 && geometry_names[n]; n++)
+        add(list, (OutputField){.name = geometry_names[n], .kind = OUTPUT_MATERIAL + n});
+}
+
 static void choose_field(Reader *reader, Node *item, const Node *derived, FieldList *list)
 {
     const char *text = read_text(reader, item, NULL);
@@ -73,6 +83,10 @@ static void choose_field(Reader *reader, Node *item, const Node *derived, FieldL
         return;
     if (has_flow(reader) && is_keyword(item, "velocity")) {
         add_velocity(reader, list);
+        return;
+    }
+    if (reader->spec->regions.region_count > 0 && find_word(geometry_names, text) >= 0) {
+        add_geometry(reader, list);
         return;
     }
     if (is_keyword(item, "all")) {
@@ -125,7 +139,8 @@ static void read_derived(Reader *reader, const Node *entry, FieldList *fields, F
             add(columns,
                 (OutputField){arena_format(reader->arena, "%s_%s", field.name, axis_names[a]),
                               false,
-                              {field.components[a]}});
+                              {field.components[a]},
+                              OUTPUT_FORMULA});
     } else {
         field.components[0] = read_formula(reader, entry, OF_RESULTS);
         put(columns, field);
@@ -158,7 +173,7 @@ void read_output(Reader *reader)
     read_entries(reader, derived, 0);
 
     int most =
-        1 + FIELD_TRANSPORTED + spec->transported_count + (derived ? AXES * derived->count : 0);
+        3 + FIELD_TRANSPORTED + spec->transported_count + (derived ? AXES * derived->count : 0);
     FieldList fields = {.items = arena_allocate(reader->arena, (size_t)most, sizeof(OutputField))};
     FieldList columns = {.items = arena_allocate(reader->arena, (size_t)most, sizeof(OutputField))};
     if (!reading(reader))
@@ -168,6 +183,8 @@ void read_output(Reader *reader)
     add_solution(reader, &columns, true);
     FOR_CHILDREN (entry, derived)
         read_derived(reader, entry, &fields, &columns);
+    if (fields.count > 0)
+        add_geometry(reader, &fields);
     spec->output = (OutputSpec){
         .enabled = fields.count > 0, .field_count = fields.count, .fields = fields.items};
     spec->profile_column_count = columns.count;

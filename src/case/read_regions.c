@@ -1,11 +1,12 @@
 /* Regions, and the shapes that the case file itself describes. */
-#include "case/sections.h"
-#include "geometry/shape.h"
+#include "case/shapes.h"
 
 #include <math.h>
 #include <string.h>
 
-#define SHAPE_KEYS "box", "sphere", "cylinder", "where"
+#define SHAPE_KEYS                                                                                 \
+    "box", "sphere", "cylinder", "where", "stl", "terrain", "spheres", "boxes", "cylinders",       \
+        "voxels"
 
 int find_region(const Reader *reader, const char *name)
 {
@@ -39,18 +40,43 @@ static void read_interval(Reader *reader, const Node *node, double *low, double 
                *high);
 }
 
-static const Shape *read_box(Reader *reader, Node *node)
+Bounds domain_bounds(const Reader *reader)
+{
+    Bounds bounds = {0};
+    for (int a = 0; a < AXES && a < dimensions(reader); a++) {
+        const AxisPlan *axis = &reader->spec->grid.axes[a];
+        bounds.low[a] = axis->segments[0].from;
+        bounds.high[a] = axis->segments[axis->segment_count - 1].to;
+    }
+    return bounds;
+}
+
+const char *phrase_bounds(Reader *reader, const Bounds *bounds, int axes)
+{
+    const char *text = "";
+    for (int a = 0; a < axes && text; a++)
+        text = arena_format(reader->arena, "%s%s%s %.9g to %.9g", text, a > 0 ? ", " : "",
+                            axis_names[a], bounds->low[a], bounds->high[a]);
+    return text ? text : "";
+}
+
+Bounds read_bounds(Reader *reader, Node *node)
 {
     Bounds bounds = {{-INFINITY, -INFINITY, -INFINITY}, {INFINITY, INFINITY, INFINITY}};
     if (!read_keys(reader, node, (Keys){.known = axis_names}))
-        return NULL;
+        return bounds;
     FOR_CHILDREN (entry, node) {
         int axis = find_word(axis_names, entry->key);
         if (axis >= dimensions(reader))
             refuse_key(reader, entry, "the grid has no %s axis; remove it", entry->key);
         read_interval(reader, entry, &bounds.low[axis], &bounds.high[axis]);
     }
-    return shape_box(bounds, reader->arena);
+    return bounds;
+}
+
+static const Shape *read_box(Reader *reader, Node *node)
+{
+    return shape_box(read_bounds(reader, node), reader->arena);
 }
 
 static const char *example_point(const Reader *reader)
@@ -90,11 +116,14 @@ static const Shape *read_where(Reader *reader, Node *node)
 
 static const Shape *read_shape(Reader *reader, const Node *entry)
 {
-    static const Shape *(*const readers[])(Reader *, Node *) = {read_box, read_sphere,
-                                                                read_cylinder, read_where};
+    static const Shape *(*const readers[])(Reader *, Node *) = {
+        read_box,     read_sphere,     read_cylinder,   read_where,      read_stl,
+        read_terrain, read_shape_list, read_shape_list, read_shape_list, read_voxels};
     Node *node = one_of(reader, entry, WORDS(SHAPE_KEYS));
     if (!node)
-        refuse(reader, entry, "the region has no shape; add one of box, sphere, cylinder or where");
+        refuse(reader, entry,
+               "the region has no shape; add one of box, sphere, cylinder, where, stl, terrain, "
+               "spheres, boxes, cylinders or voxels");
     return node ? readers[find_word(WORDS(SHAPE_KEYS), node->key)](reader, node) : NULL;
 }
 
@@ -121,30 +150,53 @@ int read_material_name(Reader *reader, Node *node)
     return material;
 }
 
-static void read_region(Reader *reader, Node *entry, Region *region)
+/* An entry is one region, unless it is a voxel map that lists materials. */
+static const Node *listed_materials(const Node *entry)
+{
+    return node_find_any_case(node_find_any_case(entry, "voxels"), "materials");
+}
+
+/* Returns how many regions it wrote. */
+static int read_region(Reader *reader, Node *entry, Region *region)
 {
     if (find_word(side_names, entry->key) >= 0 || find_word(WORDS("domain"), entry->key) >= 0)
         refuse_key(reader, entry, "'%s' already names a part of the grid; choose another name",
                    entry->key);
     if (!check_label(reader, entry) ||
         !read_keys(reader, entry, (Keys){.known = WORDS(SHAPE_KEYS, "material", "outside")}))
-        return;
+        return 0;
+    if (listed_materials(entry)) {
+        one_of(reader, entry, WORDS(SHAPE_KEYS));
+        return read_voxel_regions(reader, node_find(entry, "voxels"), region);
+    }
     Node *material = node_find(entry, "material");
     *region = (Region){.name = entry->key, .origin = origin_of(reader, entry)};
     region->material = material ? read_material_name(reader, material) : NAMES_ONLY;
     region->outside = read_flag(reader, node_find(entry, "outside"), false);
     region->shape = read_shape(reader, entry);
+    return 1;
 }
 
 void read_regions(Reader *reader)
 {
     RegionPlan *plan = &reader->spec->regions;
     const Node *section = optional_section(reader, "regions");
-    Region *regions = read_entries(reader, section, sizeof *regions);
     /* A case of scalars alone fills the domain with a material that has no name. */
     plan->material_count = reader->spec->material_count > 0 ? reader->spec->material_count : 1;
+    if (!read_entries(reader, section, 1))
+        return;
+    size_t most = 0;
+    FOR_CHILDREN (entry, section)
+        most += listed_materials(entry) ? (size_t)listed_materials(entry)->count : 1;
+    Region *regions = arena_allocate(reader->arena, most, sizeof *regions);
     plan->regions = regions;
     FOR_CHILDREN (entry, section)
         if (reading(reader))
-            read_region(reader, entry, &regions[plan->region_count++]);
+            plan->region_count += read_region(reader, entry, regions + plan->region_count);
+    for (int r = 0; r < plan->region_count && reading(reader); r++)
+        if (find_region(reader, regions[r].name) != r)
+            fail_at(reader->error, regions[r].origin,
+                    "two regions are named '%s', as a voxel map adds its labels to its name; "
+                    "rename one of them",
+                    regions[r].name);
 }

@@ -1,7 +1,10 @@
 target_sources(buran_core PRIVATE
   cutter.c
+  esri.c
   facets.c
   geometry.c
+  mesh.c
+  mesh_close.c
   mixed.c
   rays.c
   scene.c
@@ -11,7 +14,11 @@ target_sources(buran_core PRIVATE
   shape_sphere.c
   shape_union.c
   shape_where.c
+  spline.c
+  stl.c
   survey.c
+  terrain.c
   volumes.c
   warnings.c
+  voxels.c
 )

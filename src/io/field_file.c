@@ -3,9 +3,13 @@
 #include "io/hdf.h"
 #include "physics/sampler.h"
 
+#include <math.h>
+
 typedef struct {
     const Block *block;
+    const Geometry *geometry;
     const char *name;
+    OutputKind kind;
     int components;
     Sampler *samplers[AXES];
 } Dataset;
@@ -27,6 +31,8 @@ FieldWriter *field_writer_create(const OutputSpec *output, Fields *fields, Arena
     for (int n = 0; n < writer->count; n++) {
         const OutputField *field = &output->fields[n];
         datasets[n] = (Dataset){.block = &fields->cells->block,
+                                .geometry = fields->geometry,
+                                .kind = field->kind,
                                 .name = arena_format(arena, "/fields/%s", field->name),
                                 .components = field->is_vector ? AXES : 1};
         for (int c = 0; c < datasets[n].components; c++)
@@ -41,6 +47,21 @@ typedef struct {
     double *packed;
 } Slab;
 
+/* A cell has the material at its centre or, if that lies in a hole, its largest one. */
+static void describe_cells(const Dataset *dataset, const Row *row, double *values)
+{
+    const Geometry *geometry = dataset->geometry;
+    for (int i = 0; i < row->n; i++) {
+        const double open = geometry->open ? geometry->open[row->at + i] : 1;
+        if (dataset->kind == OUTPUT_OPEN_FRACTION)
+            values[i] = open;
+        else if (open == 0)
+            values[i] = dataset->kind == OUTPUT_MATERIAL ? (double)HOLE : NAN;
+        else if (dataset->kind == OUTPUT_MATERIAL && geometry->filling)
+            values[i] = geometry->filling[row->at + i];
+    }
+}
+
 static void sample_row(const void *context, const Row *row)
 {
     const Slab *slab = context;
@@ -50,6 +71,7 @@ static void sample_row(const void *context, const Row *row)
     for (int c = 0; c < components; c++) {
         double values[ROW_MAX];
         sampler_row(slab->dataset->samplers[c], row, values);
+        describe_cells(slab->dataset, row, values);
         for (int i = 0; i < row->n; i++)
             packed[i * components + c] = values[i];
     }

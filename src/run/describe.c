@@ -1,10 +1,12 @@
 #include "run/describe.h"
 
+#include "geometry/shape.h"
 #include "io/files.h"
 #include "run/console.h"
 #include "run/memory.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <omp.h>
 #include <string.h>
 
@@ -110,6 +112,24 @@ static void describe_materials(FILE *stream, const Case *spec)
     }
 }
 
+static void describe_regions(FILE *stream, const Case *spec)
+{
+    const RegionPlan *plan = &spec->regions;
+    for (int r = 0; r < plan->region_count; r++) {
+        const Region *region = &plan->regions[r];
+        const Bounds *bounds = &region->shape->bounds;
+        say(stream, "%s  %s (%s)%s%s", r == 0 ? "Regions:\n" : "", region->name,
+            region->material == HOLE         ? "hole"
+            : region->material == NAMES_ONLY ? "for monitors"
+                                             : spec->materials[region->material].name,
+            region->shape->moves ? "  moving" : "", region->outside ? "  outside its shape" : "");
+        for (int a = 0; a < AXES && a < spec->grid.dimensions; a++)
+            if (isfinite(bounds->low[a]) || isfinite(bounds->high[a]))
+                say(stream, "  %c: %.6g to %.6g", "xyz"[a], bounds -> low[a], bounds -> high[a]);
+        say(stream, "\n");
+    }
+}
+
 static void describe_equations(FILE *stream, const Case *spec)
 {
     const FlowSpec *flow = &spec->flow;
@@ -156,31 +176,41 @@ static void describe_condition(FILE *stream, const char *field, const ScalarCond
         describe_key(stream, path_format("%s%s", field, suffixes[n]).text, formulas[n]);
 }
 
+static void describe_entry(FILE *stream, const Case *spec, const char *surface,
+                           const BoundarySpec *boundary)
+{
+    say(stream, "  %s", surface);
+    if (strcmp(boundary->name, surface) != 0)
+        say(stream, " (%s)", boundary->name);
+    if (boundary->where)
+        say(stream, " where %s", boundary->where->text);
+    say(stream, ":");
+    describe_motion(stream, &boundary->motion, spec->grid.dimensions);
+    for (int n = 0; n < spec->transported_count; n++)
+        describe_condition(stream, spec->transported[n].name, &boundary->transported[n]);
+    say(stream, "\n");
+}
+
+/* A side, or a hole. `otherwise` holds where no entry does. */
+static void describe_surface(FILE *stream, const Case *spec, const char *name, int side, int region,
+                             const char *otherwise)
+{
+    const BoundarySpec *entries = spec->boundaries;
+    bool whole = false;
+    for (int b = 0; b < spec->boundary_count; b++)
+        whole |= entries[b].side == side && entries[b].region == region && !entries[b].where;
+    if (!whole)
+        say(stream, "  %s:  %s\n", name, otherwise);
+    for (int b = 0; b < spec->boundary_count; b++)
+        if (entries[b].side == side && entries[b].region == region)
+            describe_entry(stream, spec, name, &entries[b]);
+}
+
 static void describe_side(FILE *stream, const Case *spec, int side)
 {
-    bool whole = false;
     Path name = path_format("%c_%s", "xyz"[side_axis(side)], side_is_upper(side) ? "max" : "min");
-    for (int b = 0; b < spec->boundary_count; b++)
-        whole = whole || (spec->boundaries[b].side == side && !spec->boundaries[b].where);
-    if (spec->grid.axes[side_axis(side)].periodic)
-        say(stream, "  %s:  periodic\n", name.text);
-    else if (!whole)
-        say(stream, "  %s:  default\n", name.text);
-    for (int b = 0; b < spec->boundary_count; b++) {
-        const BoundarySpec *boundary = &spec->boundaries[b];
-        if (boundary->side != side)
-            continue;
-        say(stream, "  %s", name.text);
-        if (strcmp(boundary->name, name.text) != 0)
-            say(stream, " (%s)", boundary->name);
-        if (boundary->where)
-            say(stream, " where %s", boundary->where->text);
-        say(stream, ":");
-        describe_motion(stream, &boundary->motion, spec->grid.dimensions);
-        for (int n = 0; n < spec->transported_count; n++)
-            describe_condition(stream, spec->transported[n].name, &boundary->transported[n]);
-        say(stream, "\n");
-    }
+    describe_surface(stream, spec, name.text, side, NO_REGION,
+                     spec->grid.axes[side_axis(side)].periodic ? "periodic" : "default");
 }
 
 static void describe_time(FILE *stream, const Case *spec)
@@ -200,10 +230,14 @@ void describe_case(FILE *stream, const Case *spec)
     say(stream, "%s\n", spec->title && spec->title[0] ? spec->title : spec->path);
     describe_grid(stream, &spec->grid);
     describe_materials(stream, spec);
+    describe_regions(stream, spec);
     describe_equations(stream, spec);
     say(stream, "Boundaries (by default %sno diffusive flux):\n",
         spec->flow.kind == FLOW_SOLVED ? "a no-slip wall with " : "");
     for (int side = 0; side < 2 * spec->grid.dimensions; side++)
         describe_side(stream, spec, side);
+    for (int r = 0; r < spec->regions.region_count; r++)
+        if (spec->regions.regions[r].material == HOLE)
+            describe_surface(stream, spec, spec->regions.regions[r].name, NO_SIDE, r, "default");
     describe_time(stream, spec);
 }

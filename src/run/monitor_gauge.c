@@ -56,7 +56,7 @@ static void extreme_row(const void *context, const Row *row)
     if (gauge->monitor->kind == MONITOR_MIN)
         for (int i = 0; i < row->n; i++)
             values[i] = -values[i];
-    site_blank(&gauge->site, row, -INFINITY, values);
+    site_blank_hidden(&gauge->site, row, -INFINITY, values);
     tally_peak(row->tallies, values, row->n);
 }
 
@@ -108,7 +108,7 @@ static void line_row(const void *context, const Row *row)
     const Gauge *gauge = context;
     int64_t node = gauge->cells->block.first[gauge->axis] + row->cell[gauge->axis];
     sampler_row(gauge->sampler, row, gauge->buffer + 1 + node);
-    site_blank(&gauge->site, row, NAN, gauge->buffer + 1 + node);
+    site_blank_hidden(&gauge->site, row, NAN, gauge->buffer + 1 + node);
 }
 
 /* The line has a node beyond each end: a boundary value, or a periodic image. */
@@ -135,9 +135,23 @@ static double find_crossing(const Gauge *gauge)
     return crossing_find(&line, gauge->monitor->nth);
 }
 
+static void survey_site(Gauge *gauge, double time)
+{
+    const MonitorSpec *monitor = gauge->monitor;
+    cover_update(&gauge->site.cover, time);
+    if (monitor->locus.boundary == NO_BOUNDARY && monitor->kind != MONITOR_MEAN &&
+        monitor->kind != MONITOR_RMS)
+        return;
+    Tally measure = sweep_site(gauge, measure_row);
+    team_merge(gauge->cells->block.team, &measure, 1);
+    gauge->measure = tally_sum(&measure);
+}
+
 Tally gauge_collect(Gauge *gauge, double time)
 {
     const MonitorSpec *monitor = gauge->monitor;
+    if (gauge->site.cover.partial && gauge->site.cover.geometry->moves)
+        survey_site(gauge, time);
     if (gauge->sampler)
         sampler_refresh(gauge->sampler, time);
     if (gauge->wall_of)
@@ -170,13 +184,14 @@ Tally gauge_collect(Gauge *gauge, double time)
 
 double gauge_read(const Gauge *gauge, const Tally *total)
 {
+    const double peak = gauge->site.cover.partial && total->peak == -INFINITY ? NAN : total->peak;
     switch (gauge->monitor->kind) {
     case MONITOR_VALUE:
     case MONITOR_MAX:
     case MONITOR_CROSSING:
-        return total->peak;
+        return peak;
     case MONITOR_MIN:
-        return -total->peak;
+        return -peak;
     case MONITOR_MEAN:
         return tally_sum(total) / gauge->measure;
     case MONITOR_RMS:
@@ -218,13 +233,8 @@ static void equip(Gauge *gauge, Arena *arena)
 static bool measure_site(Gauge *gauge, const Case *spec, Error *error)
 {
     const MonitorSpec *monitor = gauge->monitor;
-    bool named = monitor->locus.boundary != NO_BOUNDARY;
-    if (!named && monitor->kind != MONITOR_MEAN && monitor->kind != MONITOR_RMS)
-        return true;
-    Tally measure = sweep_site(gauge, measure_row);
-    team_merge(gauge->cells->block.team, &measure, 1);
-    gauge->measure = tally_sum(&measure);
-    if (named && gauge->measure == 0)
+    survey_site(gauge, 0);
+    if (monitor->locus.boundary != NO_BOUNDARY && gauge->measure == 0)
         return fail_at(error, monitor->origin,
                        "the boundary '%s' has no faces; widen its `where`, refine the grid, or see "
                        "that later entries do not overwrite it",

@@ -55,6 +55,7 @@ void site_create(Site *site, const Case *spec, const Locus *locus, Fields *field
     for (int a = 0; a < cells->block.dimensions; a++)
         if (locus->fixed[a] && !site->lattice.fixed[a])
             lattice_fix(&site->lattice, a, locus->at[a]);
+    cover_create(&site->cover, fields->geometry, &site->lattice, locus->side, locus->region, arena);
     if (locus->boundary != NO_BOUNDARY && box_size(site->lattice.box) > 0)
         site->covered = named_part(spec, locus->boundary, site->side_box, fields, arena);
 }
@@ -65,8 +66,24 @@ static int within(Box box, int axis, int index)
     return lesser_int(greater_int(index, box.low[axis]), box.high[axis] - 1);
 }
 
+static void cell_of(const Site *site, const Row *row, int i, int cell[AXES])
+{
+    for (int a = 0; a < AXES; a++)
+        cell[a] = within(site->cover.lattice.box, a, row->cell[a] + (a == 0 ? i : 0));
+}
+
+static double share_of(const Site *site, const Row *row, int i)
+{
+    int cell[AXES];
+    cell_of(site, row, i, cell);
+    return cover_share(&site->cover, cell);
+}
+
 void site_blank(const Site *site, const Row *row, double blank, double *values)
 {
+    for (int i = 0; site->cover.partial && i < row->n; i++)
+        if (share_of(site, row, i) == 0)
+            values[i] = blank;
     if (!site->covered)
         return;
     const Box box = site->side_box;
@@ -74,6 +91,17 @@ void site_blank(const Site *site, const Row *row, double blank, double *values)
     for (int i = 0; i < row->n; i++)
         if (site->covered[box_index(box, within(box, 0, row->cell[0] + i), j, k)] == 0)
             values[i] = blank;
+}
+
+void site_blank_hidden(const Site *site, const Row *row, double blank, double *values)
+{
+    site_blank(site, row, blank, values);
+    for (int i = 0; site->cover.partial && i < row->n; i++) {
+        int cell[AXES];
+        cell_of(site, row, i, cell);
+        if (!cover_shows(&site->cover, cell))
+            values[i] = blank;
+    }
 }
 
 static double measure_along(const Lattice *lattice, int axis, int index)
@@ -85,7 +113,7 @@ static double measure_along(const Lattice *lattice, int axis, int index)
     return along->radial && lattice->at[axis] > 0 ? 2 * M_PI * lattice->at[axis] : 1;
 }
 
-void site_measures(const Site *site, const Row *row, double *measures)
+static void whole_measures(const Site *site, const Row *row, double *measures)
 {
     const Lattice *lattice = &site->lattice;
     const double section =
@@ -98,4 +126,11 @@ void site_measures(const Site *site, const Row *row, double *measures)
 #pragma omp simd
     for (int i = 0; i < row->n; i++)
         measures[i] = width[i] * section;
+}
+
+void site_measures(const Site *site, const Row *row, double *measures)
+{
+    whole_measures(site, row, measures);
+    for (int i = 0; site->cover.partial && i < row->n; i++)
+        measures[i] *= share_of(site, row, i);
 }

@@ -3,18 +3,24 @@
 
 #include "case/case.h"
 #include "physics/sampler.h"
+#include "run/monitor_cover.h"
 
 typedef struct {
     Lattice lattice;
     Box side_box;
     const double *covered; /* over side_box: nonzero on a named part; NULL for all the points */
+    Cover cover;
 } Site;
 
 /* Local; exhausts the arena if memory runs out. */
 void site_create(Site *site, const Case *spec, const Locus *locus, Fields *fields, Arena *arena);
 
-/* Replaces by `blank` the values of a row at points outside a named part. */
+/* Replaces by `blank` the values of a row at points outside a named part, a region or what holes
+ * leave. */
 void site_blank(const Site *site, const Row *row, double blank, double *values);
+
+/* The same, and also at points that lie in a hole though their cells are partly open. */
+void site_blank_hidden(const Site *site, const Row *row, double blank, double *values);
 
 /* The volume, area or length that each point of a row stands for. */
 void site_measures(const Site *site, const Row *row, double *measures);

@@ -2,6 +2,7 @@
 
 #include "io/files.h"
 #include "physics/sampler.h"
+#include "run/monitor_cover.h"
 
 #include <errno.h>
 #include <math.h>
@@ -25,15 +26,17 @@ static Lattice lattice_of_point(const Grid *cells, const ProfileSpec *profile, i
 }
 
 /* Fills in the points that this rank holds. */
-static void sample_column(Sampler *sampler, const Grid *cells, const ProfileSpec *profile,
-                          double *column)
+static void sample_column(Sampler *sampler, const Fields *fields, const ProfileSpec *profile,
+                          double time, double *column)
 {
     for (int point = 0; point < profile->points; point++) {
-        Lattice lattice = lattice_of_point(cells, profile, point);
+        Lattice lattice = lattice_of_point(fields->cells, profile, point);
         if (box_size(lattice.box) == 0)
             continue;
         sampler_move(sampler, &lattice);
-        column[point] = sampler_point(sampler);
+        column[point] = is_buried(fields->geometry, &lattice, lattice.box.low, time)
+                            ? NAN
+                            : sampler_point(sampler);
     }
 }
 
@@ -51,7 +54,7 @@ static double *sample_table(const Case *spec, const ProfileSpec *profile, Fields
         if (!team_allocated(cells->block.team, arena, error))
             return NULL;
         sampler_refresh(sampler, time);
-        sample_column(sampler, cells, profile, table + c * points);
+        sample_column(sampler, fields, profile, time, table + c * points);
     }
     team_assemble(cells->block.team, table, points * columns);
     return table;
