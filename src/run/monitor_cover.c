@@ -1,6 +1,7 @@
 #include "run/monitor_cover.h"
 
 #include "base/numbers.h"
+#include "case/case.h"
 #include "geometry/shape.h"
 #include "grid/vector.h"
 
