@@ -108,6 +108,7 @@ void scalars_settle_coefficients(Scalars *set, double time)
     reconcile_walls(set);
     for (int n = 0; n < set->total; n++)
         walls_update(&set->fields[n].walls, time);
+    split_settle(set, time);
 }
 
 static void settle_velocities(Scalars *set, double time, bool with_fields)

@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "grid/vector.h"
+#include "physics/split_sides.h"
 #include "transport/advection.h"
 
 #include <omp.h>
@@ -14,17 +15,27 @@ typedef struct {
     const AdvectionScheme *scheme; /* NULL for a field that has an ordinary one */
     void *state;
     Advected advected;
-    double *outset; /* stands in for the field's `start` during a half step */
+    SplitSides *sides; /* or NULL */
+    double *outset;    /* stands in for the field's `start` during a half step */
 } Part;
 
 struct Split {
     bool has_other_terms;
-    Part parts[]; /* one a field */
+    bool in_half;
+    double convected_to; /* then the time that the split schemes have reached */
+    Part parts[];        /* one a field */
 };
 
-static void settle(void *set, double time)
+/* While the velocity is held there is no call to solve for potentials. */
+static void settle(void *owner, double time)
 {
-    scalars_settle(set, time);
+    Scalars *set = owner;
+    if (set->velocity_held) {
+        velocity_move_to(set->velocity, time);
+        scalars_settle_coefficients(set, time);
+    } else {
+        scalars_settle(set, time);
+    }
 }
 
 static bool is_zero(const Formula *formula)
@@ -84,6 +95,7 @@ static bool create_part(Scalars *set, Scalar *scalar, Part *part, Error *error)
                                 .owner = set};
     if (!team_allocated(setting->team, &setting->arena, error) || !check_possible(scalar, error))
         return false;
+    part->sides = split_sides_create(scalar, &setting->arena);
     part->state = part->scheme->create(&part->advected, &setting->state, &setting->arena, error);
     return team_allocated(setting->team, &setting->arena, error);
 }
@@ -131,6 +143,28 @@ double split_preferred_step(const Scalars *set)
     return step;
 }
 
+static void shift_sides(Scalars *set, double lag)
+{
+    for (int n = 0; n < set->count; n++)
+        if (set->split->parts[n].sides)
+            split_sides_shift(set->split->parts[n].sides, lag);
+}
+
+void split_settle(Scalars *set, double time)
+{
+    if (set->split && set->split->in_half)
+        shift_sides(set, time - set->split->convected_to);
+}
+
+static void measure_sides(Scalars *set, double time)
+{
+    for (int n = 0; n < set->count; n++)
+        if (set->split->parts[n].sides) {
+            settle(set, time);
+            split_sides_measure(set->split->parts[n].sides);
+        }
+}
+
 /* The whole step's `start` must outlast the halves, for the trend. */
 static void swap_starts(Scalars *set)
 {
@@ -149,13 +183,16 @@ static bool take_half(Scalars *set, Step half, OtherTerms *other_terms, Error *e
     swap_starts(set);
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
         vector_copy(block, scalar->start, scalar_state(scalar)->values);
+    set->split->in_half = true;
     const bool taken = other_terms(set, half, error);
+    set->split->in_half = false;
+    shift_sides(set, 0);
     swap_starts(set);
     for (int n = 0; taken && n < set->count; n++) {
         const Part *part = &set->split->parts[n];
         if (!part->scheme || !part->scheme->absorb)
             continue;
-        scalars_settle(set, half.to);
+        settle(set, half.to);
         vector_combine(block, part->outset, 1, set->fields[n].equation.values, -1, part->outset);
         part->scheme->absorb(part->state, part->outset, half.to);
     }
@@ -168,7 +205,7 @@ static int stable_parts(Scalars *set, const Part *part, Step step)
         return 1;
     double rate = 0;
     for (int half = set->rates_change ? 2 : 0; half >= 0; half--) {
-        scalars_settle(set, step_time(step, 0.5 * half));
+        settle(set, step_time(step, 0.5 * half));
         rate = greater(rate, carrier_courant_rate(part->advected.carrier));
     }
     const double parts = ceil(step.length * rate / part->scheme->stable_courant - COURANT_SLACK);
@@ -190,10 +227,13 @@ static void advect(Scalars *set, int n, Step step)
 bool split_advance(Scalars *set, Step step, OtherTerms *other_terms, Error *error)
 {
     const double middle = step_time(step, 0.5), half = step.length / 2;
+    measure_sides(set, step.from);
+    set->split->convected_to = step.from;
     if (!take_half(set, (Step){step.from, half, middle}, other_terms, error))
         return false;
     for (int n = 0; n < set->count; n++)
         if (set->split->parts[n].scheme)
             advect(set, n, step);
+    set->split->convected_to = step.to;
     return take_half(set, (Step){middle, half, step.to}, other_terms, error);
 }

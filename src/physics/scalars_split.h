@@ -14,6 +14,9 @@ void split_start(Scalars *set, double time);
 /* The step that the schemes prefer, when settled. */
 double split_preferred_step(const Scalars *set);
 
+/* Ends every settling: within a half step, fits the sides' values to the split fields. */
+void split_settle(Scalars *set, double time);
+
 /* Advances the other terms from `start`, which holds the present values. */
 typedef bool OtherTerms(Scalars *set, Step step, Error *error);
 

@@ -253,9 +253,7 @@ double balance_face_flux(const Equation *equation, int axis, const int cell[AXES
 {
     Equation whole;
     if (equation->split_carrier) {
-        whole = *equation;
-        whole.carrier = equation->split_carrier;
-        whole.convection = CONVECTION_VAN_LEER;
+        whole = equation_unsplit(equation);
         equation = &whole;
     }
     double flux = 0, value = 0;

@@ -48,6 +48,15 @@ static inline const Carrier *equation_flow(const Equation *equation)
     return equation->carrier ? equation->carrier : equation->split_carrier;
 }
 
+/* A copy of a split equation that has convection among its terms, for estimating it. */
+static inline Equation equation_unsplit(const Equation *equation)
+{
+    Equation whole = *equation;
+    whole.carrier = equation->split_carrier;
+    whole.convection = CONVECTION_VAN_LEER;
+    return whole;
+}
+
 /* Set the grid, carrier and convection first. Memory failure shows in the arena. */
 void equation_create(Equation *equation, Arena *arena);
 
