@@ -55,6 +55,12 @@ static void tune_open_mpi(void)
     if (!startup_launched()) {
         setenv("OMPI_MCA_btl", "self", 0);
         setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+        /* Lone runs would all share one session folder, and remove it under each other. */
+        const char *temporary = getenv("TMPDIR");
+        setenv(
+            "OMPI_MCA_orte_top_session_dir",
+            path_format("%s/buran.%d", temporary && *temporary ? temporary : "/tmp", getpid()).text,
+            0);
     }
 }
 
