@@ -40,6 +40,7 @@ target_sources(buran_core PRIVATE
   scalars_step.c
   shear_rate.c
   source.c
+  split_drift.c
   split_sides.c
   steady.c
   stream_function.c

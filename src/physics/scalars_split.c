@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "grid/vector.h"
+#include "physics/split_drift.h"
 #include "physics/split_sides.h"
 #include "transport/advection.h"
 
@@ -16,6 +17,7 @@ typedef struct {
     void *state;
     Advected advected;
     SplitSides *sides; /* or NULL */
+    SplitDrift *walls; /* or NULL */
     double *outset;    /* stands in for the field's `start` during a half step */
 } Part;
 
@@ -71,9 +73,7 @@ static bool check_possible(const Scalar *scalar, Error *error)
                            "'%s' cannot carry heat through several materials; use 'van_leer'",
                            scheme);
     }
-    return !scalar->equation.capacity_at ||
-           fail_at(error, scalar->spec->origin,
-                   "'%s' cannot carry heat where the capacity varies; use 'van_leer'", scheme);
+    return true;
 }
 
 static bool create_part(Scalars *set, Scalar *scalar, Part *part, Error *error)
@@ -96,6 +96,7 @@ static bool create_part(Scalars *set, Scalar *scalar, Part *part, Error *error)
     if (!team_allocated(setting->team, &setting->arena, error) || !check_possible(scalar, error))
         return false;
     part->sides = split_sides_create(scalar, &setting->arena);
+    part->walls = split_drift_create(scalar, &setting->arena);
     part->state = part->scheme->create(&part->advected, &setting->state, &setting->arena, error);
     return team_allocated(setting->team, &setting->arena, error);
 }
@@ -152,17 +153,32 @@ static void shift_sides(Scalars *set, double lag)
 
 void split_settle(Scalars *set, double time)
 {
-    if (set->split && set->split->in_half)
-        shift_sides(set, time - set->split->convected_to);
+    if (!set->split || !set->split->in_half)
+        return;
+    shift_sides(set, time - set->split->convected_to);
+    for (int n = 0; n < set->count; n++)
+        if (set->split->parts[n].walls)
+            split_drift_supply(set->split->parts[n].walls);
 }
 
-static void measure_sides(Scalars *set, double time)
+static void measure_sides(Scalars *set, Step step)
+{
+    for (Part *part = set->split->parts; part < set->split->parts + set->count; part++) {
+        if (part->sides || part->walls)
+            settle(set, step.from);
+        if (part->sides)
+            split_sides_measure(part->sides);
+        if (part->walls)
+            split_drift_measure(part->walls, step.length);
+    }
+}
+
+static void withdraw_drift(Scalars *set, double duration)
 {
     for (int n = 0; n < set->count; n++)
-        if (set->split->parts[n].sides) {
-            settle(set, time);
-            split_sides_measure(set->split->parts[n].sides);
-        }
+        if (set->split->parts[n].walls)
+            split_drift_withdraw(set->split->parts[n].walls, duration,
+                                 set->fields[n].equation.values);
 }
 
 /* The whole step's `start` must outlast the halves, for the trend. */
@@ -175,28 +191,51 @@ static void swap_starts(Scalars *set)
     }
 }
 
-static bool take_half(Scalars *set, Step half, OtherTerms *other_terms, Error *error)
+static bool take_other_terms(Scalars *set, Step half, OtherTerms *other_terms, Error *error)
 {
-    if (!set->split->has_other_terms)
-        return true;
-    const Block *block = &set->setting->cells.block;
     swap_starts(set);
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
-        vector_copy(block, scalar->start, scalar_state(scalar)->values);
+        vector_copy(&set->setting->cells.block, scalar->start, scalar_state(scalar)->values);
     set->split->in_half = true;
     const bool taken = other_terms(set, half, error);
     set->split->in_half = false;
     shift_sides(set, 0);
     swap_starts(set);
-    for (int n = 0; taken && n < set->count; n++) {
-        const Part *part = &set->split->parts[n];
-        if (!part->scheme || !part->scheme->absorb)
-            continue;
-        settle(set, half.to);
-        vector_combine(block, part->outset, 1, set->fields[n].equation.values, -1, part->outset);
-        part->scheme->absorb(part->state, part->outset, half.to);
-    }
     return taken;
+}
+
+/* `withdrawn` is the time of drift that was taken from the walls before `outset` was copied. */
+static void report_change(Scalars *set, int n, double withdrawn, double time)
+{
+    const Part *part = &set->split->parts[n];
+    if (!part->scheme || !part->scheme->absorb)
+        return;
+    settle(set, time);
+    vector_combine(&set->setting->cells.block, part->outset, 1, set->fields[n].equation.values, -1,
+                   part->outset);
+    if (part->walls)
+        split_drift_withdraw(part->walls, withdrawn, part->outset);
+    part->scheme->absorb(part->state, part->outset, time);
+}
+
+static bool take_half(Scalars *set, Step step, bool second, OtherTerms *other_terms, Error *error)
+{
+    if (!set->split->has_other_terms)
+        return true;
+    const Step half = {step_time(step, 0.5 * second), step.length / 2,
+                       step_time(step, 0.5 + 0.5 * second)};
+    set->split->convected_to = second ? step.to : step.from;
+    if (second)
+        withdraw_drift(set, half.length);
+    else
+        measure_sides(set, step);
+    if (!take_other_terms(set, half, other_terms, error))
+        return false;
+    if (!second)
+        withdraw_drift(set, half.length);
+    for (int n = 0; n < set->count; n++)
+        report_change(set, n, second ? half.length : 0, half.to);
+    return true;
 }
 
 static int stable_parts(Scalars *set, const Part *part, Step step)
@@ -226,14 +265,10 @@ static void advect(Scalars *set, int n, Step step)
 
 bool split_advance(Scalars *set, Step step, OtherTerms *other_terms, Error *error)
 {
-    const double middle = step_time(step, 0.5), half = step.length / 2;
-    measure_sides(set, step.from);
-    set->split->convected_to = step.from;
-    if (!take_half(set, (Step){step.from, half, middle}, other_terms, error))
+    if (!take_half(set, step, false, other_terms, error))
         return false;
     for (int n = 0; n < set->count; n++)
         if (set->split->parts[n].scheme)
             advect(set, n, step);
-    set->split->convected_to = step.to;
-    return take_half(set, (Step){middle, half, step.to}, other_terms, error);
+    return take_half(set, step, true, other_terms, error);
 }

@@ -37,6 +37,7 @@ static void flux_row(const void *context, const Row *row)
         flux[i] *= length;
 }
 
+/* The upwind density belongs with the upwind ratio, even where the velocity jumps. */
 static void weigh_row(const void *context, const Row *row)
 {
     const FaceJob *job = context;
@@ -48,7 +49,8 @@ static void weigh_row(const void *context, const Row *row)
     double *flux = job->flow->flux[axis] + row->at;
     for (int i = 0; i < row->n; i++) {
         const int face = row->cell[axis] + (axis == 0 ? i : 0);
-        flux[i] *= face == first ? above[i] : face == last ? below[i] : (below[i] + above[i]) / 2;
+        const bool from_below = face == last || (face != first && flux[i] > 0);
+        flux[i] *= from_below ? below[i] : above[i];
     }
 }
 
