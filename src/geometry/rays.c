@@ -175,8 +175,7 @@ static int trace_edge(const Scene *scene, const Bounds *box, int axis, int edge,
     return scene_trace(scene, from, axis, box->high[axis], normals, stretches);
 }
 
-/* Where surfaces cut the box's edges, and where the shapes say. A layer that only a hint reveals
- * cuts the edges too. */
+/* Where surfaces cut the box's edges, and where the shapes say. */
 static int find_breaks(const Scene *scene, const Bounds *box, int axis, double *at)
 {
     int count = 0;
@@ -194,6 +193,8 @@ static double integrate(const Caster *caster, int level, const Bounds *box, doub
     const int axis = caster->across[level];
     const double high = box->high[axis], snap = caster->scene->survey->snap[axis];
     Pass pass = {caster, level, axis, *box, weight, high - box->low[axis], caster->rule->splits};
+    if (scene_is_uniform(caster->scene, axis))
+        return look(&pass, high - pass.extent / 2, weight * pass.extent).fill;
     double breaks[MOST_BREAKS], sum = 0;
     const int count = find_breaks(caster->scene, box, axis, breaks);
     for (double low = box->low[axis]; low < high;) {

@@ -163,6 +163,14 @@ int scene_trace(const Scene *scene, const double from[AXES], int axis, double to
     return count;
 }
 
+bool scene_is_uniform(const Scene *scene, int axis)
+{
+    for (int n = 0; n < scene->leaf_count; n++)
+        if (!scene->leaves[n].shape->uniform[axis])
+            return false;
+    return true;
+}
+
 static int leaf_breaks(const Scene *scene, const Bounds *box, int axis, double *at, int most)
 {
     int count = 0;

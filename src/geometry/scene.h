@@ -3,7 +3,7 @@
 
 #include "geometry/survey.h"
 
-enum { SPARE_LEAVES = 128, MOST_STRETCHES = 256, NO_AXIS = -1 };
+enum { SCENE_WIDEST = 32, SPARE_LEAVES = 128, MOST_STRETCHES = 256, NO_AXIS = -1 };
 
 typedef struct {
     const Shape *shape; /* a region's, or a member of it */
@@ -32,8 +32,9 @@ typedef struct {
     double normal[AXES];
 } Stretch;
 
-/* Sets up a scene that has its survey, `named` and room for leaves. The cells may reach one beyond
- * a side. If no leaves are left, `scene_region_at` is the same everywhere. */
+/* Sets up a scene that has its survey, `named` and room for leaves. The cells, at most SCENE_WIDEST
+ * along an axis, may reach one beyond a side. If no leaves are left, `scene_region_at` is the same
+ * everywhere. */
 void scene_gather(Scene *scene, Box cells);
 
 /* The same for the whole domain, without a look at any shape. */
@@ -49,6 +50,9 @@ int scene_region_at_node(const Scene *scene, const int cell[AXES]);
  * wrap round; beyond a side, what lies against it goes on. */
 int scene_trace(const Scene *scene, const double from[AXES], int axis, double to, bool normals,
                 Stretch *stretches);
+
+/* Whether it is known that nothing varies along an axis. */
+bool scene_is_uniform(const Scene *scene, int axis);
 
 /* The shapes' own `breaks`. */
 int scene_breaks(const Scene *scene, const Bounds *box, int axis, double *at, int most);

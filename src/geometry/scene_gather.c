@@ -3,7 +3,7 @@
 
 typedef enum { CLEAR = 1, COVERED = 2, CUT = CLEAR | COVERED } Cover;
 
-enum { MOST_PARTS = 27, MOST_SAMPLES = 64 + MOST_HINTS };
+enum { MOST_PARTS = 27, MOST_SAMPLES = 2 * (SCENE_WIDEST + 2) + MOST_HINTS };
 
 /* Cells in the domain. A box that crosses a periodic seam falls into several such parts. */
 typedef struct {
@@ -42,24 +42,23 @@ static int split_at_seams(const Survey *survey, Box cells, Part *parts)
     return count;
 }
 
-/* The quarter points of the cells, and the next one on either side, which catches a surface that
- * only grazes them. The points of a larger box include those of a smaller. */
+/* The quarter points of the cells and of their neighbours, which catch a surface or a corner that
+ * only just enters. The points of a larger box include those of a smaller. */
 static int sample_positions(const Survey *survey, const Part *part, int axis, double *at)
 {
     const Axis *along = &survey->grid->axis[axis];
-    const int low = part->cells.low[axis], high = part->cells.high[axis];
+    const double first = along->from + survey->snap[axis], last = along->to - survey->snap[axis];
     int count = 0;
-    at[count++] =
-        greater(along->face[low] - along->width[low - 1] / 4, along->from + survey->snap[axis]);
-    at[count++] =
-        lesser(along->face[high] + along->width[high] / 4, along->to - survey->snap[axis]);
-    for (int i = low; i < high; i++) {
-        at[count++] = along->face[i] + along->width[i] / 4;
-        at[count++] = along->face[i + 1] - along->width[i] / 4;
-    }
+    for (int i = part->cells.low[axis] - 1; i <= part->cells.high[axis]; i++)
+        for (int quarters = 1; quarters < 4; quarters += 2) {
+            const double point = along->face[i] + along->width[i] * quarters / 4;
+            at[count] = greater(first, lesser(point, last));
+            count += count == 0 || at[count] > at[count - 1];
+        }
+    const double low = at[0], high = at[count - 1];
     const Hints *hints = &survey->hints[axis];
     for (int n = 0; n < hints->count; n++)
-        if (hints->at[n] > at[0] && hints->at[n] < at[1])
+        if (hints->at[n] > low && hints->at[n] < high)
             at[count++] = hints->at[n];
     return count;
 }

@@ -1,5 +1,7 @@
 #include "geometry/shape.h"
 
+#include <math.h>
+
 static bool box_contains(const Shape *shape, const double point[AXES], double time)
 {
     (void)time;
@@ -42,5 +44,7 @@ const Shape *shape_box(Bounds bounds, Arena *arena)
     Shape *shape = arena_allocate(arena, 1, sizeof *shape);
     if (shape)
         *shape = (Shape){.kind = &kind, .bounds = bounds};
+    for (int a = 0; shape && a < AXES; a++)
+        shape->uniform[a] = isinf(bounds.low[a]) && isinf(bounds.high[a]);
     return shape;
 }

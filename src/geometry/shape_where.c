@@ -5,7 +5,8 @@
 #include <float.h>
 #include <math.h>
 
-enum { SAMPLES_PER_CELL = 8, STEEP = 32, STEEPEST = 1024 };
+/* Samples in each cell along a line. A plane figure has corners, and can afford more for them. */
+enum { SAMPLES = 8, SAMPLES_IN_PLANE = 32, STEEP = 32, STEEPEST = 1024 };
 
 /* A normal comes from crossings this share of a cell to the side. */
 static const double SIDESTEP = 1e-4;
@@ -132,7 +133,11 @@ static int where_cross(const Shape *shape, const Line *line, Crossing *crossings
         return 0;
     const double from = line->from[axis], length = line->to - from;
     const double cells = line->cell[axis] > 0 ? length / line->cell[axis] : 1;
-    const int samples = (int)lesser(SAMPLES_PER_CELL * cells + 1.5, 1e7);
+    int varying = 0;
+    for (int a = 0; a < AXES; a++)
+        varying += !shape->uniform[a] && line->cell[a] > 0;
+    const int density = varying == 2 ? SAMPLES_IN_PLANE : SAMPLES;
+    const int samples = (int)lesser(density * cells + 1.5, 1e7);
     double last = from;
     bool inside = holds_at(shape, line, from);
     int count = 0;

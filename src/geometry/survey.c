@@ -7,8 +7,15 @@
 /* Of the largest coordinate: some hundred roundings, as faces are sums of widths. */
 static const double ROUND_OFF = 1e-13;
 
-/* Conditions are scanned along a few lines through the whole domain. */
-enum { SCAN_LINES = 5, SCAN_CELLS = 4096, SCAN_CROSSINGS = 256, CHECKED_POINTS = 5 };
+enum { SCAN_CROSSINGS = 256, CHECKED_POINTS = 5 };
+
+/* A condition is scanned through the whole domain as if it had so many cells: finely along a few
+ * lines, for thin layers, and coarsely along many, for short ones. By the number of dimensions. */
+typedef struct {
+    int lines, cells;
+} Scan;
+
+static const Scan SCANS[AXES][2] = {{{2, 1 << 15}}, {{5, 4096}, {65, 128}}, {{5, 4096}, {15, 128}}};
 
 double survey_girth(const Survey *survey, double y)
 {
@@ -64,17 +71,24 @@ static void add_hint(Hints *hints, double low, double high)
     hints->at[place] = (low + high) / 2;
 }
 
-static void scan_for_layers(Survey *survey, const Shape *shape, int axis)
+static bool faces_axis(const Crossing *crossing, int axis)
 {
-    const Axis *along = &survey->grid->axis[axis];
-    Line line = {.axis = axis, .to = along->to - survey->snap[axis], .bare = true};
-    line.cell[axis] = (along->to - along->from) / SCAN_CELLS;
-    for (int n = 0; lattice_point(survey, shape, axis, SCAN_LINES, n, line.from); n++) {
+    return crossing->normal[(axis + 1) % AXES] == 0 && crossing->normal[(axis + 2) % AXES] == 0;
+}
+
+static void scan_for_layers(Survey *survey, const Shape *shape, int axis, Scan scan)
+{
+    const Grid *grid = survey->grid;
+    Line line = {.axis = axis, .to = grid->axis[axis].to - survey->snap[axis]};
+    for (int a = 0; a < grid->block.dimensions; a++)
+        line.cell[a] = (grid->axis[a].to - grid->axis[a].from) / scan.cells;
+    for (int n = 0; lattice_point(survey, shape, axis, scan.lines, n, line.from); n++) {
         Crossing crossings[SCAN_CROSSINGS];
         const int count = shape->kind->cross(shape, &line, crossings, SCAN_CROSSINGS);
         for (int c = 1; c < count; c++) {
             const double low = crossings[c - 1].at, high = crossings[c].at;
-            if (high - low < along->width[grid_locate(survey->grid, axis, low)])
+            if (high - low < grid->axis[axis].width[grid_locate(grid, axis, low)] &&
+                faces_axis(&crossings[c - 1], axis) && faces_axis(&crossings[c], axis))
                 add_hint(&survey->hints[axis], low, high);
         }
     }
@@ -116,8 +130,10 @@ bool survey_start(Survey *survey, const RegionPlan *plan, const Grid *grid, Erro
     }
     for (int r = 0; r < plan->region_count; r++) {
         const Shape *shape = plan->regions[r].shape;
+        const Scan *scans = SCANS[grid->block.dimensions - 1];
         for (int a = 0; a < grid->block.dimensions && shape->condition && !shape->moves; a++)
-            scan_for_layers(survey, shape, a);
+            for (int n = 0; n < 2 && scans[n].lines > 0; n++)
+                scan_for_layers(survey, shape, a, scans[n]);
     }
     return survey_set_time(survey, 0, error);
 }

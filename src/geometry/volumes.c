@@ -5,7 +5,7 @@
 #include <math.h>
 
 /* Cells are first looked at in tiles, most of which no surface comes near. */
-static const int TILE_WIDTH[AXES + 1] = {0, 32, 8, 4};
+static const int TILE_WIDTH[AXES + 1] = {0, SCENE_WIDEST, 16, 6};
 
 /* Visits own cells, each with its scene gathered. */
 typedef struct {

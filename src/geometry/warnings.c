@@ -56,9 +56,11 @@ static void warn_of(const Grid *grid, const Region *region, Seen seen, FILE *war
             region->name, across);
     else if (seen == SEEN_IN_PART)
         say(warnings,
-            "warning: the region '%s' holds no cell centre, so it acts only through partly filled "
-            "cells; refine the grid to resolve it\n",
-            region->name);
+            "warning: the region '%s' holds no cell centre, so it %s; refine the grid to resolve "
+            "it\n",
+            region->name,
+            region->material == HOLE ? "may not keep its two sides apart"
+                                     : "acts only through partly filled cells");
 }
 
 void geometry_warn(const Geometry *geometry, FILE *warnings)

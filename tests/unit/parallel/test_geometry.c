@@ -277,6 +277,37 @@ static void layers_thinner_than_a_cell_are_exact(void **state)
     }
 }
 
+static void corners_of_a_condition_are_found(void **state)
+{
+    Bench bench = {*state, 2, .cells = 10};
+    add(&bench, 1, where(&bench, "abs(x - 0.453) + abs(y - 0.547) < 0.27"));
+    add(&bench, 2, where(&bench, "abs(x - 0.9137) < 1e-3 && y > 0.32 && y < 0.37"));
+    assert_true(build(&bench));
+    /* Each of four tips can lose the triangle that fits between two of a cell's 32 samples. */
+    assert_close(volume_of(&bench, bench.geometry->fraction[1]), 2 * 0.27 * 0.27, pow(0.1 / 32, 2));
+    assert_close(volume_of(&bench, bench.geometry->fraction[2]), 1e-4, 1e-15);
+    arena_free(&bench.arena);
+}
+
+static void a_surface_through_nodes_leaves_no_slivers(void **state)
+{
+    Bench bench = {*state, 2, .cells = 10};
+    add(&bench, HOLE, where(&bench, "x + y < 1"));
+    assert_true(build(&bench));
+    assert_close(over_ranks(&bench, bench.geometry->facet_count), 10, 0);
+    assert_close(wall_area(&bench), sqrt(2), 1e-10);
+    FOR_CELLS (c, block_box(&bench.grid.block)) {
+        const ptrdiff_t at = block_index(&bench.grid.block, c[0], c[1], 0);
+        const int64_t diagonal =
+            c[0] + c[1] + bench.grid.block.first[0] + bench.grid.block.first[1];
+        assert_close(bench.geometry->open[at], diagonal == 9 ? 0.5 : diagonal > 9,
+                     diagonal == 9 ? 1e-13 : 0);
+        assert_close(bench.geometry->aperture[0][at], diagonal > 9, 0);
+        assert_int_equal(bench.geometry->material[at], diagonal > 9 ? 0 : HOLE);
+    }
+    arena_free(&bench.arena);
+}
+
 static void a_periodic_seam_is_a_surface(void **state)
 {
     Bench bench = {*state, 2, 10, 2, .periodic = true};
@@ -394,6 +425,8 @@ int main(void)
         cmocka_unit_test(rods_and_specks_keep_their_volume),
         cmocka_unit_test(flat_holes_are_exact),
         cmocka_unit_test(layers_thinner_than_a_cell_are_exact),
+        cmocka_unit_test(corners_of_a_condition_are_found),
+        cmocka_unit_test(a_surface_through_nodes_leaves_no_slivers),
         cmocka_unit_test(a_periodic_seam_is_a_surface),
         cmocka_unit_test(regions_overwrite_in_order),
         cmocka_unit_test(a_hole_moves_until_nothing_is_open),
