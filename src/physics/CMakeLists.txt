@@ -17,6 +17,8 @@ target_sources(buran_core PRIVATE
   heat_curve.c
   heat_fields.c
   initial.c
+  wall_gap.c
+  wall_readings.c
   walls.c
   interface_values.c
   interfaces.c

@@ -6,6 +6,7 @@
 #include "grid/state.h"
 #include "physics/fields.h"
 #include "physics/report.h"
+#include "physics/sampler.h"
 
 #include <stdio.h>
 
@@ -69,3 +70,8 @@ void model_side_force(Model *model, int component, int side, double *force);
 
 /* This rank's part of the flux into the domain through the surface of a hole, or a named part. */
 Tally model_wall_flux(Model *model, int subject, const Locus *locus);
+
+/* Local. The value of a refreshed sampler at a point of an own cell, on which its lattice lies. On
+ * the wall of a hole, the formula's first transported field has the wall's own value. */
+double model_sample_near_wall(Model *model, const Formula *formula, const Sampler *sampler,
+                              const Lattice *point);

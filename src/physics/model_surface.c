@@ -150,3 +150,25 @@ Tally model_wall_flux(Model *model, int subject, const Locus *locus)
             tally_add(&flux, &(double){walls_inflow(walls, piece, scalar->trend)}, 1);
     return flux;
 }
+
+double model_sample_near_wall(Model *model, const Formula *formula, const Sampler *sampler,
+                              const Lattice *point)
+{
+    const int *cell = point->box.low;
+    for (const Variable *variable = formula->variables;
+         variable < formula->variables + formula->variable_count; variable++) {
+        if (variable->kind != VARIABLE_FIELD || variable->index < FIELD_TRANSPORTED ||
+            variable->derivative != NO_DERIVATIVE)
+            continue;
+        const Walls *walls = &model->scalars.fields[variable->index - FIELD_TRANSPORTED].walls;
+        const Row row = {{cell[0], cell[1], cell[2]},
+                         1,
+                         block_index(&point->grid->block, cell[0], cell[1], cell[2]),
+                         NULL};
+        double value;
+        sampler_row_shifted(sampler, &row, variable->index,
+                            walls_correction(walls, cell, point->at), &value);
+        return value;
+    }
+    return sampler_point(sampler);
+}

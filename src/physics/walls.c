@@ -1,14 +1,11 @@
 #include "physics/walls.h"
 
-#include "physics/fault.h"
-#include "physics/radiation.h"
+#include "physics/wall_gap.h"
 #include "transport/extension.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* A node nearer to a wall than this share of a cell is taken to be that far from it. */
-static const double NEAREST = 1e-4;
 enum { MOST_SPANS = 16 };
 
 static void release_pieces(void *object)
@@ -53,44 +50,6 @@ bool walls_create(Walls *walls, Setting *setting, Diffusivity *diffusivity, cons
     walls->varies |= walls->flow && (formula_uses(spec->flow.stream_function, VARIABLE_TIME) ||
                                      formula_uses(spec->flow.stream_function, VARIABLE_FIELD));
     return team_allocated(setting->team, &setting->arena, error);
-}
-
-/* A node and a point of a wall. The distance is along the normal, and negative within the hole. */
-typedef struct {
-    const int *cell;
-    int region;
-    double position[AXES], foot[AXES];
-    double area, distance, conductivity;
-    double crossing, with_drift; /* the volume that the flow brings in through it */
-} Gap;
-
-static ptrdiff_t index_of(const Walls *walls, const int cell[AXES])
-{
-    return block_index(&walls->equation->grid->block, cell[0], cell[1], cell[2]);
-}
-
-/* A held value is an infinite transfer to it. */
-typedef struct {
-    bool held;
-    double value;
-    LinearLaw film;
-} Law;
-
-static Law law_across(Walls *walls, const Gap *gap)
-{
-    const Case *spec = walls->setting->spec;
-    const HoleCondition at =
-        hole_condition_at(spec, walls->field, gap->region, gap->position, gap->foot, walls->time);
-    if (!failed(&walls->fault) && !hole_condition_check(&at, "", walls->time, &(Error){0}))
-        hole_condition_check(&at, place_of(walls->equation->grid, gap->position).text, walls->time,
-                             &walls->fault);
-    if (at.held || (at.has_inflow && gap->crossing > 0))
-        return (Law){.held = true, .value = at.held ? at.value : at.inflow};
-    const WallLaw law = {at.flux, at.transfer, at.ambient, at.emissivity,
-                         spec->transported[walls->field].absolute_zero};
-    const double node = walls->equation->values[index_of(walls, gap->cell)];
-    const double resistance = gap->distance > 0 ? gap->distance / gap->conductivity : 0;
-    return (Law){.film = wall_law_linearise(law, node, resistance)};
 }
 
 /* Whether the exchange across a negative distance would be more than doubled, or turn over. */
@@ -145,66 +104,6 @@ static void exchange(Walls *walls, const Gap *gap, Law law)
     equation->wall_supply[index_of(walls, gap->cell)] += piece->supply;
 }
 
-static Row row_of_cell(const Walls *walls, const int cell[AXES])
-{
-    return (Row){{cell[0], cell[1], cell[2]}, 1, index_of(walls, cell), NULL};
-}
-
-static double wall_area_in_cell(const Geometry *geometry, const Facet *facet)
-{
-    const Block *block = &geometry->grid->block;
-    const ptrdiff_t at = block_index(block, facet->cell[0], facet->cell[1], facet->cell[2]);
-    const Facet *first = facet, *end = geometry->facets + geometry->facet_count;
-    while (first > geometry->facets &&
-           block_index(block, first[-1].cell[0], first[-1].cell[1], first[-1].cell[2]) == at)
-        first--;
-    double area = 0;
-    for (; first < end && block_index(block, first->cell[0], first->cell[1], first->cell[2]) == at;
-         first++)
-        area += first->area;
-    return area;
-}
-
-static double crossing_by(const Walls *walls, const Carrier *carrier, const Facet *facet)
-{
-    if (!carrier)
-        return 0;
-    const Row row = row_of_cell(walls, facet->cell);
-    double outflow;
-    carrier_divergence(carrier, walls->equation->grid, &row, &outflow);
-    return outflow * facet->area / wall_area_in_cell(walls->setting->geometry, facet);
-}
-
-double walls_crossing(const Walls *walls, const Facet *facet)
-{
-    return crossing_by(walls, walls->flow, facet);
-}
-
-static Gap gap_of_facet(const Walls *walls, const Facet *facet)
-{
-    const Grid *grid = walls->equation->grid;
-    const Row row = row_of_cell(walls, facet->cell);
-    Gap gap = {.cell = facet->cell, .region = facet->region, .area = facet->area};
-    double width = INFINITY;
-    for (int a = 0; a < grid->block.dimensions; a++) {
-        const double normal = facet->normal[a];
-        gap.position[a] = facet->centre[a];
-        gap.distance += (facet->centre[a] - grid->axis[a].node[facet->cell[a]]) * normal;
-        gap.conductivity +=
-            normal * normal * diffusivity_in_cell(walls->diffusivity, facet->material, a, row.at);
-        width = lesser(width, grid->axis[a].width[facet->cell[a]]);
-    }
-    for (int a = 0; a < grid->block.dimensions; a++)
-        gap.foot[a] = grid->axis[a].node[facet->cell[a]] + gap.distance * facet->normal[a];
-    /* On a curved wall the sign could differ from the side that the node is on. */
-    const bool inside = walls->setting->geometry->material[row.at] == HOLE;
-    gap.distance =
-        (inside ? -1 : 1) * greater(inside ? -gap.distance : gap.distance, NEAREST * width);
-    gap.crossing = walls_crossing(walls, facet);
-    gap.with_drift = crossing_by(walls, walls->equation->carrier, facet);
-    return gap;
-}
-
 static void reset_row(const void *context, const Row *row)
 {
     const Walls *walls = context;
@@ -223,7 +122,7 @@ static void find_live_cells(Walls *walls)
     for (const Facet *facet = geometry->facets; facet < geometry->facets + geometry->facet_count;
          facet++) {
         const Gap gap = gap_of_facet(walls, facet);
-        const Law law = law_across(walls, &gap);
+        const Law law = law_across(walls, &gap, &walls->fault);
         if (!is_too_firm(&gap, law))
             continue;
         walls->equation->live[index_of(walls, facet->cell)] = 0;
@@ -240,7 +139,7 @@ static void close_facets(Walls *walls)
          facet++) {
         const Gap gap = gap_of_facet(walls, facet);
         if (walls->equation->live[index_of(walls, facet->cell)] > 0) {
-            exchange(walls, &gap, law_across(walls, &gap));
+            exchange(walls, &gap, law_across(walls, &gap, &walls->fault));
             continue;
         }
         WallPiece *piece = add_piece(walls, &gap);
@@ -281,7 +180,7 @@ static void reach_wall(Walls *walls, const int cell[AXES], int axis, int directi
         cosine * geometry->aperture[axis][index_of(walls, face)] * grid_face_area(grid, axis, face);
     gap.distance = cosine * greater(reach, NEAREST * fabs(length));
     gap.conductivity = reach > 0 ? reach / resistance : 0;
-    exchange(walls, &gap, law_across(walls, &gap));
+    exchange(walls, &gap, law_across(walls, &gap, &walls->fault));
 }
 
 static void close_towards_dead_cells(Walls *walls)
@@ -369,16 +268,4 @@ bool walls_check(Walls *walls, Error *error)
     if (failed(&walls->fault) && !failed(error))
         *error = walls->fault;
     return team_agree(walls->setting->team, error);
-}
-
-/* What a cell with no equation stores, and does not get from elsewhere, came through its wall. */
-double walls_inflow(const Walls *walls, const WallPiece *piece, const double *trend)
-{
-    const Row row = row_of_cell(walls, piece->cell);
-    if (piece->share == 0)
-        return piece->supply - piece->conductance * walls->equation->values[row.at];
-    double gain, storage;
-    balance_row(walls->equation, ALL_TERMS, &row, &gain);
-    balance_storage(walls->equation, &row, &storage);
-    return piece->share * ((trend ? storage * trend[row.at] : 0) - gain);
 }

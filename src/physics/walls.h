@@ -49,3 +49,7 @@ double walls_crossing(const Walls *walls, const Facet *facet);
 /* Local. What enters the domain through a piece. The ghosts and the source must be up to date, and
  * `trend` is df/dt or NULL. */
 double walls_inflow(const Walls *walls, const WallPiece *piece, const double *trend);
+
+/* Local. What to add to the field, as interpolated at a point of an own cell, for it to meet the
+ * wall's own value. It fades to nothing half a cell from the wall. The ghosts must be complete. */
+double walls_correction(const Walls *walls, const int cell[AXES], const double position[AXES]);

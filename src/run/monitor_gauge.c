@@ -53,6 +53,9 @@ static void extreme_row(const void *context, const Row *row)
     const Gauge *gauge = context;
     _Alignas(64) double values[ROW_MAX];
     sampler_row(gauge->sampler, row, values);
+    if (gauge->monitor->kind == MONITOR_VALUE && model_fields(gauge->model)->geometry->open)
+        values[0] = model_sample_near_wall(gauge->model, gauge->monitor->formula, gauge->sampler,
+                                           &gauge->site.lattice);
     if (gauge->monitor->kind == MONITOR_MIN)
         for (int i = 0; i < row->n; i++)
             values[i] = -values[i];

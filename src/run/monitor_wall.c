@@ -51,7 +51,7 @@ Tally wall_collect(const Case *spec, const MonitorSpec *monitor, Model *model, S
             continue;
         const Lattice point = point_in_cell(geometry->grid, facet->cell, facet->centre);
         sampler_move(sampler, &point);
-        const double value = sampler_point(sampler);
+        const double value = model_sample_near_wall(model, monitor->formula, sampler, &point);
         tally_peak(&part, &(double){kind == MONITOR_MIN ? -value : value}, 1);
         tally_add(&part,
                   &(double){(kind == MONITOR_RMS ? value * value : value) * facet->area / whole},

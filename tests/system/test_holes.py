@@ -46,8 +46,8 @@ def round_hole(kind):
 @pytest.mark.parametrize("kind", CONDITIONS)
 def test_second_order_and_balance_at_a_round_hole(buran, kind):
     coarse, fine = (buran.run(round_hole(kind), set={"n": n}).monitors for n in (32, 128))
-    for name in ("error", "on_wall"):
-        assert math.log(coarse[name] / fine[name], 4) > 1.8, name
+    assert math.log(coarse["error"] / fine["error"], 4) > 1.8
+    assert fine["on_wall"] < (1e-12 if kind == "value" else coarse["on_wall"] / 4**1.8)
     assert fine["wall"] == pytest.approx(-4 * math.pi * 0.37**2, rel=2e-3)
     inflow = sum(coarse[name] for name in ("wall", "west", "east", "south", "north"))
     assert inflow == pytest.approx(4 * coarse["volume"], rel=1e-9)
@@ -148,3 +148,38 @@ def test_same_bits_with_holes(buran, case):
         paused = buran.run(case, "--max-steps", "7", ranks=3, status=75)
         resumed = buran.run(case, "--resume", out=paused.out)
         assert (resumed.checksum, resumed.monitors) == (alone.checksum, alone.monitors)
+
+
+SHELL = """
+grid: {coordinates: axisymmetric, x: {from: -1, to: 1, cells: 64}, y: {to: 1, cells: 32}}
+materials: {inner: {conductivity: 20}, outer: {conductivity: 20}}
+regions:
+  coat: {material: outer, sphere: {center: [0, 0], radius: 0.6}, outside: true}
+  core: {material: none, sphere: {center: [0, 0], radius: 0.33}}
+  space: {material: none, sphere: {center: [0, 0], radius: 0.93}, outside: true}
+heat: {initial: 300, unit: kelvin}
+boundaries: {core: {T: {flux: 1e4}}, space: {T: {emissivity: 0.8, ambient: 300}}}
+time: steady
+monitors:
+  skin: {mean: T, over: space}
+  heart: {mean: T, over: core}
+  lost: {flux: T, over: space}
+"""
+
+
+def test_a_spherical_shell_radiates_what_its_core_gives(buran):
+    monitors = buran.run(SHELL).monitors
+    power = 1e4 * 4 * math.pi * 0.33**2
+    skin = (300**4 + power / (4 * math.pi * 0.93**2 * 0.8 * 5.670374419e-8))**0.25
+    assert monitors["lost"] == pytest.approx(-power, rel=1e-3)
+    assert monitors["skin"] == pytest.approx(skin, rel=2e-4)
+    drop = power / (4 * math.pi * 20) * (1 / 0.33 - 1 / 0.93)
+    assert monitors["heart"] - monitors["skin"] == pytest.approx(drop, rel=3e-3)
+
+
+def test_a_fixed_explicit_step_survives_nodes_on_a_held_wall(buran):
+    case = SLIVERS.replace("{flux: 2}}", "1}, slab: {T: 0}")
+    explicit = buran.run(case, set={"edge": 0.71875 + 1e-7, "time.step": 0.24 / 16**2})
+    implicit = buran.run(case, set={"edge": 0.71875 + 1e-7, "time.scheme": "implicit"})
+    assert explicit.monitors["hottest"] <= 1
+    assert explicit.monitors["heat"] == pytest.approx(implicit.monitors["heat"], rel=3e-3)

@@ -1,0 +1,42 @@
+/* The gap between a node and the wall of a hole, and the law that holds across it. All local. */
+#pragma once
+
+#include "physics/radiation.h"
+#include "physics/walls.h"
+
+/* A node nearer to a wall than this share of a cell is taken to be that far from it. */
+static const double NEAREST = 1e-4;
+
+/* A node and a point of a wall. The distance is along the normal, and negative within the hole. */
+typedef struct {
+    const int *cell;
+    int region;
+    double position[AXES], foot[AXES];
+    double area, distance, conductivity;
+    double crossing, with_drift; /* the volume that the flow brings in through it */
+} Gap;
+
+/* A held value is an infinite transfer to it. */
+typedef struct {
+    bool held;
+    double value;
+    LinearLaw film;
+} Law;
+
+Gap gap_of_facet(const Walls *walls, const Facet *facet);
+
+/* Notes in `fault` a condition that is undefined or out of range there. */
+Law law_across(const Walls *walls, const Gap *gap, Error *fault);
+
+/* Of all the facets in the cell of this one. */
+double wall_area_in_cell(const Geometry *geometry, const Facet *facet);
+
+static inline ptrdiff_t index_of(const Walls *walls, const int cell[AXES])
+{
+    return block_index(&walls->equation->grid->block, cell[0], cell[1], cell[2]);
+}
+
+static inline Row row_of_cell(const Walls *walls, const int cell[AXES])
+{
+    return (Row){{cell[0], cell[1], cell[2]}, 1, index_of(walls, cell), NULL};
+}

@@ -1,0 +1,79 @@
+/* Fluxes and values on the walls of holes, for monitors. */
+#include "physics/wall_gap.h"
+
+/* What a cell with no equation stores, and does not get from elsewhere, came through its wall. */
+double walls_inflow(const Walls *walls, const WallPiece *piece, const double *trend)
+{
+    const Row row = row_of_cell(walls, piece->cell);
+    if (piece->share == 0)
+        return piece->supply - piece->conductance * walls->equation->values[row.at];
+    double gain, storage;
+    balance_row(walls->equation, ALL_TERMS, &row, &gain);
+    balance_storage(walls->equation, &row, &storage);
+    return piece->share * ((trend ? storage * trend[row.at] : 0) - gain);
+}
+
+static const Facet *first_facet_from(const Walls *walls, ptrdiff_t at)
+{
+    const Geometry *geometry = walls->setting->geometry;
+    size_t low = 0, high = geometry->facet_count;
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        if (index_of(walls, geometry->facets[middle].cell) < at)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < geometry->facet_count ? &geometry->facets[low] : NULL;
+}
+
+/* Between the nodes round a point in or beside a cell. */
+static double interpolate(const Walls *walls, const int cell[AXES], const double position[AXES])
+{
+    const Grid *grid = walls->equation->grid;
+    double sum = 0;
+    for (int corner = 0; corner < 1 << grid->block.dimensions; corner++) {
+        int node[AXES] = {cell[0], cell[1], cell[2]};
+        double weight = 1;
+        for (int a = 0; a < grid->block.dimensions && a < AXES; a++) {
+            const Axis *axis = &grid->axis[a];
+            const int lower = cell[a] - (position[a] < axis->node[cell[a]]);
+            const double share = (position[a] - axis->node[lower]) * axis->inverse_gap[lower + 1];
+            node[a] = lower + (corner >> a & 1);
+            weight *= node[a] > lower ? share : 1 - share;
+        }
+        sum += weight * walls->equation->values[index_of(walls, node)];
+    }
+    return sum;
+}
+
+double walls_correction(const Walls *walls, const int cell[AXES], const double position[AXES])
+{
+    const ptrdiff_t at = index_of(walls, cell);
+    const Facet *facet = first_facet_from(walls, at);
+    if (!facet || index_of(walls, facet->cell) != at)
+        return 0;
+    const Grid *grid = walls->equation->grid;
+    Gap gap = gap_of_facet(walls, facet);
+    double offset = 0, width = 0;
+    for (int a = 0; a < grid->block.dimensions; a++) {
+        offset += (facet->centre[a] - position[a]) * facet->normal[a];
+        width += fabs(facet->normal[a]) * grid->axis[a].width[cell[a]];
+    }
+    /* A point within a twentieth of a cell is on the wall, which is curved where the facet is not.
+     */
+    const double nearness = lesser(greater((0.55 - fabs(offset) / width) / 0.5, 0), 1);
+    Law law = law_across(walls, &gap, &(Error){0});
+    if (law.held) {
+        for (int a = 0; a < grid->block.dimensions; a++)
+            gap.foot[a] = position[a] + (nearness < 1 ? offset * facet->normal[a] : 0);
+        law = law_across(walls, &gap, &(Error){0});
+        return law.held ? nearness * (law.value - interpolate(walls, cell, gap.foot)) : 0;
+    }
+    if (walls->equation->live[at] == 0 || !(gap.conductivity > 0) || gap.with_drift != gap.crossing)
+        return 0;
+    const double wall =
+        (gap.conductivity * walls->equation->values[at] + gap.distance * law.film.flux) /
+        (gap.conductivity + gap.distance * law.film.transfer);
+    return nearness * (wall - interpolate(walls, cell, gap.foot));
+}
