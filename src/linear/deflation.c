@@ -5,8 +5,8 @@
  * it so, which also mends what rounding has upset. */
 #include "linear/krylov.h"
 
-/* More would cost more than a cycle. */
-static const double LINKS_A_CELL = 24;
+/* More would cost more than a cycle, except on a grid so small that neither matters. */
+static const double LINKS_A_CELL = 24, FREE_LINKS = 1 << 20;
 
 /* Tried in turn: wider grades make fewer clusters. */
 static const int OCTAVES[] = {5, 10, ALL_OCTAVES};
@@ -27,7 +27,7 @@ static bool build(Deflation *deflation, const Level *finest, int octaves)
 {
     const Block *block = &finest->grid.block;
     const double links =
-        lesser(MOST_NETWORK_LINKS, LINKS_A_CELL * (double)block_total_cells(block));
+        lesser(MOST_NETWORK_LINKS, FREE_LINKS + LINKS_A_CELL * (double)block_total_cells(block));
     Arena *arena = &deflation->arena;
     if (!clusters_find(&deflation->clusters, finest, octaves, arena))
         return false;
