@@ -45,7 +45,7 @@ def round_hole(kind):
 
 @pytest.mark.parametrize("kind", CONDITIONS)
 def test_second_order_and_balance_at_a_round_hole(buran, kind):
-    coarse, fine = (buran.run(round_hole(kind), set={"n": n}).monitors for n in (32, 128))
+    coarse, fine = (buran.run(round_hole(kind), set={"n": n}).monitors for n in (64, 256))
     assert math.log(coarse["error"] / fine["error"], 4) > 1.8
     assert fine["on_wall"] < (1e-12 if kind == "value" else coarse["on_wall"] / 4**1.8)
     assert fine["wall"] == pytest.approx(-4 * math.pi * 0.37**2, rel=2e-3)
