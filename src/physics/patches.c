@@ -42,6 +42,9 @@ static bool allocate(Patches *side, Setting *setting, const Grid *grid, int whic
 {
     Arena *arena = &setting->arena;
     *side = (Patches){.lattice = lattice_of_side(grid, which)};
+    const double *aperture = setting->geometry->aperture[side_axis(which)];
+    if (aperture && !setting->geometry->moves)
+        side->aperture = aperture + side_is_upper(which) * grid->block.stride[side_axis(which)];
     side->faces = box_size(side->lattice.box);
     side->patches = arena_allocate(arena, (size_t)setting->spec->boundary_count, sizeof(Patch));
     side->owner = arena_allocate(arena, side->faces, sizeof(int));
@@ -72,6 +75,16 @@ bool patches_create(Patches *side, Setting *setting, const Grid *grid, int which
     return team_allocated(setting->team, &setting->arena, error);
 }
 
+/* A formula need not be defined where a hole covers the side. */
+static bool is_closed(const Patches *side, size_t face)
+{
+    if (!side->aperture)
+        return false;
+    int cell[AXES];
+    box_cell(side->lattice.box, face, cell);
+    return side->aperture[block_index(&side->lattice.grid->block, cell[0], cell[1], cell[2])] == 0;
+}
+
 bool patches_sample(Patches *side, double time)
 {
     if (side->sampled && (!side->unsteady || side->time == time))
@@ -85,7 +98,9 @@ bool patches_sample(Patches *side, double time)
             sampler_fill_packed(patch->samplers[slot], time, side->buffer);
             for (size_t face = 0; face < side->faces; face++)
                 if (side->owner[face] == patch->entry)
-                    side->values[slot][face] = side->buffer[face];
+                    side->values[slot][face] =
+                        is_closed(side, face) && !isfinite(side->buffer[face]) ? 0
+                                                                               : side->buffer[face];
         }
     }
     side->sampled = true;

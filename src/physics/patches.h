@@ -29,6 +29,7 @@ typedef struct {
     int *owner;                  /* for each face, an entry of the case or NO_BOUNDARY */
     double *values[PATCH_SLOTS]; /* zero where the owner has no such formula */
     double *buffer;
+    const double *aperture; /* of the side's face of a cell; NULL unless holes stay in place */
     bool unsteady, sampled;
     double time;
 } Patches;

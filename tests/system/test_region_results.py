@@ -94,7 +94,8 @@ def test_a_formula_may_be_undefined_in_closed_cells(buran, key):
 
 
 def test_check_lists_regions_and_their_boundaries(buran):
-    report = buran.check(FLOOR, set={"boundaries.hot": "{side: floor, where: x > 0.5, T: 2}"}).stdout
+    heater = {"boundaries.hot": "{side: floor, where: x > 0.5, T: 2}"}
+    report = buran.check(FLOOR, set=heater).stdout
     for line in ("roof (steel)  y: 0.8 to 2", "floor (hole)", "patch (for monitors)",
                  "floor:  default", "floor (hot) where x > 0.5:  T = 2"):
         assert line in report

@@ -159,7 +159,6 @@ def test_a_sea_bed_passes_through_its_soundings_and_converges(buran):
         error = rebuilt_heights(buran, soundings, places) - sea_bed(*places.T)
         assert abs(error[:20]).max() < 1e-9
         errors.append(np.sqrt(np.mean(error[20:] ** 2)))
-    print(errors)
     assert errors[0] > 4 * errors[1] > 16 * errors[2]
 
 
