@@ -4,6 +4,7 @@ target_sources(buran_core PRIVATE
   facets.c
   geometry.c
   mesh.c
+  mesh_bins.c
   mesh_close.c
   mixed.c
   rays.c

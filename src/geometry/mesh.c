@@ -1,22 +1,10 @@
 /* Lines along an axis against a closed mesh. Whether a line passes through a triangle is decided by
  * exact signs, with the line moved by an infinitesimal amount where it meets an edge or a vertex,
  * so no line slips between two triangles or counts a shared edge twice. */
-#include "geometry/mesh.h"
-
 #include "base/numbers.h"
+#include "geometry/mesh_bins.h"
 
 #include <math.h>
-
-/* Bins are made coarser until they hold at most this many entries a triangle. */
-enum { MOST_ENTRIES = 12, MOST_BINS = 2048 };
-
-/* The triangles whose shadows along an axis may reach each square of a lattice across it. */
-typedef struct {
-    int size;
-    double low[2], density[2];
-    size_t *first;
-    uint32_t *entries;
-} Bins;
 
 typedef struct {
     Shape shape;
@@ -24,123 +12,6 @@ typedef struct {
     int dimensions;
     Bins bins[AXES];
 } MeshShape;
-
-typedef struct {
-    int low[2], high[2]; /* both included */
-} BinRange;
-
-static int across(int axis, int which)
-{
-    return (axis + 1 + which) % AXES;
-}
-
-static Bounds triangle_bounds(const Triangle *triangle)
-{
-    Bounds bounds;
-    for (int a = 0; a < AXES; a++) {
-        const double p = triangle->corner[0][a], q = triangle->corner[1][a];
-        bounds.low[a] = lesser(lesser(p, q), triangle->corner[2][a]);
-        bounds.high[a] = greater(greater(p, q), triangle->corner[2][a]);
-    }
-    return bounds;
-}
-
-static int bin_of(const Bins *bins, int which, double position)
-{
-    const double place = (position - bins->low[which]) * bins->density[which];
-    return (int)lesser(greater(place, 0), bins->size - 1);
-}
-
-static BinRange bins_under(const Bins *bins, int axis, const Bounds *box)
-{
-    BinRange range;
-    for (int w = 0; w < 2; w++) {
-        range.low[w] = bin_of(bins, w, box->low[across(axis, w)]);
-        range.high[w] = bin_of(bins, w, box->high[across(axis, w)]);
-    }
-    return range;
-}
-
-static BinRange bins_of_triangle(const MeshShape *solid, int axis, size_t triangle)
-{
-    const Bounds bounds = triangle_bounds(&solid->mesh.triangles[triangle]);
-    return bins_under(&solid->bins[axis], axis, &bounds);
-}
-
-/* Returns how many entries bins of this size would hold. */
-static size_t size_bins(MeshShape *solid, int axis, int size)
-{
-    Bins *bins = &solid->bins[axis];
-    const Bounds *bounds = &solid->shape.bounds;
-    bins->size = size;
-    for (int w = 0; w < 2; w++) {
-        const double extent = bounds->high[across(axis, w)] - bounds->low[across(axis, w)];
-        bins->low[w] = bounds->low[across(axis, w)];
-        bins->density[w] = extent > 0 ? size / extent : 0;
-    }
-    size_t entries = 0;
-    for (size_t t = 0; t < solid->mesh.count; t++) {
-        const BinRange range = bins_of_triangle(solid, axis, t);
-        entries +=
-            (size_t)(range.high[0] - range.low[0] + 1) * (size_t)(range.high[1] - range.low[1] + 1);
-    }
-    return entries;
-}
-
-/* A counting sort: the first pass counts, and the second fills each bin from its end. */
-static void visit_bins(MeshShape *solid, int axis, bool filling)
-{
-    Bins *bins = &solid->bins[axis];
-    for (size_t t = 0; t < solid->mesh.count; t++) {
-        const BinRange range = bins_of_triangle(solid, axis, t);
-        for (int j = range.low[1]; j <= range.high[1]; j++)
-            for (int i = range.low[0]; i <= range.high[0]; i++) {
-                size_t *first = &bins->first[j * bins->size + i];
-                if (filling)
-                    bins->entries[--*first] = (uint32_t)t;
-                else
-                    ++*first;
-            }
-    }
-}
-
-static bool fill_bins(MeshShape *solid, int axis, Arena *arena)
-{
-    Bins *bins = &solid->bins[axis];
-    const size_t budget = MOST_ENTRIES * solid->mesh.count + (1 << 18);
-    int size = lesser_int(MOST_BINS, 1 + (int)sqrt((double)solid->mesh.count));
-    size_t entries = 0;
-    while ((entries = size_bins(solid, axis, size)) > budget)
-        size /= 2;
-    const size_t count = (size_t)size * (size_t)size;
-    bins->first = arena_allocate(arena, count + 1, sizeof *bins->first);
-    bins->entries = arena_allocate(arena, entries, sizeof *bins->entries);
-    if (!bins->first || !bins->entries)
-        return false;
-    visit_bins(solid, axis, false);
-    for (size_t n = 0; n < count; n++)
-        bins->first[n + 1] += bins->first[n];
-    visit_bins(solid, axis, true);
-    return true;
-}
-
-/* Returns true to end a search. */
-typedef bool TriangleVisitor(void *context, const Triangle *triangle);
-
-/* Visits, some more than once, the triangles whose shadows along an axis may meet a box's. */
-static bool search(const MeshShape *solid, int axis, const Bounds *box, TriangleVisitor *visit,
-                   void *context)
-{
-    const Bins *bins = &solid->bins[axis];
-    const BinRange range = bins_under(bins, axis, box);
-    for (int j = range.low[1]; j <= range.high[1]; j++) {
-        const size_t *first = &bins->first[(ptrdiff_t)j * bins->size];
-        for (size_t n = first[range.low[0]]; n < first[range.high[0] + 1]; n++)
-            if (visit(context, &solid->mesh.triangles[bins->entries[n]]))
-                return true;
-    }
-    return false;
-}
 
 static void cross_product(const double p[AXES], const double q[AXES], double product[AXES])
 {
@@ -211,7 +82,7 @@ static bool contains(const Shape *shape, const double point[AXES], double time)
     const MeshShape *solid = (const MeshShape *)shape;
     const Bounds spot = {{point[0], point[1], point[2]}, {point[0], point[1], point[2]}};
     Ray ray = {point, 0};
-    search(solid, 0, &spot, wind, &ray);
+    bins_search(&solid->bins[0], &spot, wind, &ray);
     return solid->mesh.oriented ? ray.winding != 0 : ray.winding % 2 != 0;
 }
 
@@ -244,7 +115,7 @@ static int cross(const Shape *shape, const Line *line, Crossing *crossings, int 
     const Bounds box = line_bounds(line);
     Piercing job = {line, solid->dimensions, 0, most, crossings};
     if (most > 0)
-        search(solid, line->axis, &box, add_crossing, &job);
+        bins_search(&solid->bins[line->axis], &box, add_crossing, &job);
     return job.count;
 }
 
@@ -293,7 +164,7 @@ static bool near(const Shape *shape, const Bounds *box)
 {
     Bounds own = *box;
     return bounds_overlap(&shape->bounds, box) &&
-           search((const MeshShape *)shape, 0, box, touches, &own);
+           bins_search(&((const MeshShape *)shape)->bins[0], box, touches, &own);
 }
 
 typedef struct {
@@ -337,9 +208,11 @@ static int breaks(const Shape *shape, const Bounds *box, int axis, double *at, i
     const MeshShape *solid = (const MeshShape *)shape;
     Breaking job = {*box, solid->dimensions, axis, 0, most, NULL};
     job.at = at;
+    if (axis >= solid->dimensions)
+        return 0;
     add_break(&job, shape->bounds.low[axis]);
     add_break(&job, shape->bounds.high[axis]);
-    search(solid, axis, box, add_creases, &job);
+    bins_search(&solid->bins[axis], box, add_creases, &job);
     return job.count;
 }
 
@@ -356,7 +229,7 @@ const Shape *shape_mesh(const Mesh *mesh, int dimensions, Arena *arena)
                          .dimensions = dimensions};
     for (int a = 0; a < dimensions; a++) {
         solid->shape.feature = lesser(solid->shape.feature, bounds.high[a] - bounds.low[a]);
-        if (!fill_bins(solid, a, arena))
+        if (!bins_create(&solid->bins[a], &solid->mesh, a, arena))
             return NULL;
     }
     return &solid->shape;
