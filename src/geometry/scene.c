@@ -95,6 +95,22 @@ static int find_crossings(const Scene *scene, const Line *line, Crossing *sorted
     return count;
 }
 
+/* A sampled shape may have a sliver here that its samples missed, and which must not stand for the
+ * whole stretch. So three points vote. */
+static int region_between(const Scene *scene, const Line *line, double start, double end)
+{
+    double point[AXES] = {line->from[0], line->from[1], line->from[2]};
+    if (scene->sampled) {
+        point[line->axis] = start + (end - start) / 8;
+        const int first = scene_region_at(scene, point);
+        point[line->axis] = end - (end - start) / 8;
+        if (scene_region_at(scene, point) == first)
+            return first;
+    }
+    point[line->axis] = (start + end) / 2;
+    return scene_region_at(scene, point);
+}
+
 /* Continues `count` stretches along a line within the domain, which lies `shift` below them. */
 static int trace_within(const Scene *scene, const Line *line, double shift, Stretch *stretches,
                         int count)
@@ -104,14 +120,13 @@ static int trace_within(const Scene *scene, const Line *line, double shift, Stre
     const int found = find_crossings(scene, line, crossings, MOST_STRETCHES - 1);
     crossings[found] = (Crossing){.at = line->to};
     crossings[found].normal[axis] = 1;
-    double point[AXES] = {line->from[0], line->from[1], line->from[2]}, start = point[axis];
+    double start = line->from[axis];
     for (int c = 0; c <= found; c++) {
         const Crossing *crossing = &crossings[c];
         if (c < found && crossing->at - start <= scene->survey->snap[axis])
             continue;
-        point[axis] = (start + crossing->at) / 2;
+        const int region = region_between(scene, line, start, crossing->at);
         start = crossing->at;
-        const int region = scene_region_at(scene, point);
         if (count == 0 || (stretches[count - 1].region != region && count < MOST_STRETCHES))
             stretches[count++].region = region;
         Stretch *stretch = &stretches[count - 1];

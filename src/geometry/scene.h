@@ -14,6 +14,7 @@ typedef struct {
     const Survey *survey;
     Leaf *leaves; /* latest region first; room for every region and SPARE_LEAVES */
     int leaf_count;
+    bool sampled;      /* a leaf is known only by samples */
     int background;    /* the region where no leaf says otherwise */
     int named;         /* a region without a material that is to be seen, or NO_REGION */
     bool all_named;    /* its shape covers all of the scene */

@@ -96,6 +96,12 @@ static Cover part_cover(const Survey *survey, const Shape *shape, const Part *pa
     return shape_contains(shape, centre, survey->time) ? COVERED : CLEAR;
 }
 
+static void add_leaf(Scene *scene, const Shape *shape, int region)
+{
+    scene->leaves[scene->leaf_count++] = (Leaf){shape, region};
+    scene->sampled = scene->sampled || !shape->kind->near;
+}
+
 /* Adds the leaves of a region's shape, if it cuts the parts. */
 static Cover gather_region(Scene *scene, int region, const Part *parts, int part_count)
 {
@@ -119,7 +125,7 @@ static Cover gather_region(Scene *scene, int region, const Part *parts, int part
             return COVERED;
         }
         if (cover == CUT)
-            scene->leaves[scene->leaf_count++] = (Leaf){members[m], region};
+            add_leaf(scene, members[m], region);
     }
     return scene->leaf_count > before ? CUT : CLEAR;
 }
@@ -128,7 +134,7 @@ static void clear(Scene *scene)
 {
     scene->leaf_count = 0;
     scene->background = NO_REGION;
-    scene->all_named = false;
+    scene->all_named = scene->sampled = false;
     scene->face_axis = NO_AXIS;
 }
 
@@ -161,5 +167,5 @@ void scene_gather_all(Scene *scene)
     clear(scene);
     for (int r = plan->region_count - 1; r >= 0; r--)
         if (plan->regions[r].material != NAMES_ONLY)
-            scene->leaves[scene->leaf_count++] = (Leaf){plan->regions[r].shape, r};
+            add_leaf(scene, plan->regions[r].shape, r);
 }

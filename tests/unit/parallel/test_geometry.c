@@ -289,6 +289,17 @@ static void corners_of_a_condition_are_found(void **state)
     arena_free(&bench.arena);
 }
 
+static void a_tip_that_samples_miss_does_not_fill_its_line(void **state)
+{
+    Bench bench = {*state, 2, .cells = 10};
+    add(&bench, HOLE, where(&bench, "y > 0.6 + abs(x - 0.5)"));
+    assert_true(build(&bench));
+    Span spans[3];
+    const int count = geometry_trace(bench.geometry, (double[]){0.45, 0.6001, 0}, 0, 0.1, spans, 3);
+    assert_true(count > 0 && spans[0].material == 0 && spans[0].length > 0.049);
+    arena_free(&bench.arena);
+}
+
 static void a_surface_through_nodes_leaves_no_slivers(void **state)
 {
     Bench bench = {*state, 2, .cells = 10};
@@ -426,6 +437,7 @@ int main(void)
         cmocka_unit_test(flat_holes_are_exact),
         cmocka_unit_test(layers_thinner_than_a_cell_are_exact),
         cmocka_unit_test(corners_of_a_condition_are_found),
+        cmocka_unit_test(a_tip_that_samples_miss_does_not_fill_its_line),
         cmocka_unit_test(a_surface_through_nodes_leaves_no_slivers),
         cmocka_unit_test(a_periodic_seam_is_a_surface),
         cmocka_unit_test(regions_overwrite_in_order),
