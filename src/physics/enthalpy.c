@@ -33,7 +33,10 @@ static void create_state(Enthalpy *enthalpy)
     state_add_field(&setting->state, "T.enthalpy", STATE_SOLUTION, grid, &enthalpy->stored.values);
     enthalpy->slope = block_field(&grid->block, &setting->arena);
     if (setting->spec->time.steady) {
-        state_add_numbers(&setting->state, "enthalpy.width", &enthalpy->width, 1);
+        state_add_numbers(&setting->state, "enthalpy.width", &enthalpy->search.width, 1);
+        state_add_numbers(&setting->state, "enthalpy.best", &enthalpy->search.best, 1);
+        state_add_numbers(&setting->state, "enthalpy.stalls", &enthalpy->search.stalls, 1);
+        state_add_numbers(&setting->state, "enthalpy.restraint", &enthalpy->search.restraint, 1);
     } else if (setting->spec->time.scheme != SCHEME_EXPLICIT) {
         enthalpy->start = block_field(&grid->block, &setting->arena);
         enthalpy->trend = block_field(&grid->block, &setting->arena);

@@ -7,6 +7,13 @@
 
 #include "physics/mixture.h"
 
+/* What Newton's method has learnt so far in a solve; all start at 0. */
+typedef struct {
+    double width;        /* the least melting range that the matrix assumes */
+    double best, stalls; /* the least residual, and the phase changes since */
+    double restraint;    /* 0, or from 1 up as the iteration cycles */
+} EnthalpySearch;
+
 typedef struct {
     Setting *setting;
     Equation *heat;  /* of T, with all terms but storage and convection */
@@ -16,7 +23,7 @@ typedef struct {
 
     /* For Newton's method. */
     double *slope; /* dH/dT as the matrix takes it */
-    double width;  /* the least melting range that the matrix assumes; 0 before the first */
+    EnthalpySearch search;
     bool switched; /* the last correction changed some cell's phase */
 
     /* For the automatic step: T at the step's start, and its trend. */
@@ -45,7 +52,7 @@ void enthalpy_recover(Enthalpy *enthalpy);
 /* Local. An implicit solve owes nothing to the one before. */
 static inline void enthalpy_begin_solve(Enthalpy *enthalpy)
 {
-    enthalpy->width = 0;
+    enthalpy->search = (EnthalpySearch){0};
     enthalpy->switched = false;
 }
 

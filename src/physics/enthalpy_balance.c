@@ -19,8 +19,19 @@ static const double FIRST_WIDTH = 0.01, NEXT_WIDTH = 0.25;
 /* Storage that outweighs a cell's links by this much holds its temperature well enough. */
 static const double STIFFEST = 1e4;
 
+/* Latent heat that the matrix carries out of a cell is a negative sink in the next, of which
+ * multigrid bears about as much as that cell's other terms. */
+static const double MOST_CARRIED = 2;
+
 /* A correction that leaves a steep branch of the curve may move T this much further than meant. */
 static const double OVERSHOOT = 1.5;
+
+/* A front that no melting cell holds in place can leap many cells, and the iteration then cycles.
+ * After this many phase changes without progress, corrections are cut short where they take a cell
+ * into melting, and more strictly each time. In the limit that follows the curves kink by kink,
+ * which cannot cycle (Katzenelson's method). The changes of melting cells are damped as much, since
+ * a conductivity that follows the liquid fraction is not in the matrix, and can make them swing. */
+enum { PATIENCE = 4, MOST_RESTRAINT = 256 };
 
 void enthalpy_complete(Enthalpy *enthalpy)
 {
@@ -131,7 +142,8 @@ static void slope_row(const void *context, const Row *row)
 {
     const Storage *job = context;
     const Enthalpy *enthalpy = job->enthalpy;
-    double loss[ROW_MAX], links[ROW_MAX];
+    double loss[ROW_MAX], links[ROW_MAX], outflow[ROW_MAX];
+    rates_outflow(&enthalpy->stored, row, outflow);
     turnover(job, row, loss);
     rates_conductance(enthalpy->heat, row, 1, links);
     for (int i = 0; i < row->n; i++) {
@@ -140,10 +152,13 @@ static void slope_row(const void *context, const Row *row)
         const double progress = mixture_progress(point, enthalpy->stored.values[at]);
         double latent = progress > 0 && progress < 1 ? INFINITY : point.latent_slope;
         /* Where H has no balance of its own, it follows T. */
-        const double width = loss[i] > 0 ? enthalpy->width : greater(enthalpy->width, job->drop);
+        const double width =
+            loss[i] > 0 ? enthalpy->search.width : greater(enthalpy->search.width, job->drop);
         latent = lesser(latent, point.latent / width);
         if (loss[i] > 0 && links[i] > 0)
             latent = lesser(latent, STIFFEST * links[i] / loss[i]);
+        if (outflow[i] > 0)
+            latent = lesser(latent, MOST_CARRIED * (links[i] / outflow[i] + point.capacity));
         enthalpy->slope[at] = point.capacity + latent;
     }
 }
@@ -158,8 +173,8 @@ static double temperature_scale(Equation *heat)
 void enthalpy_linearise(Enthalpy *enthalpy, Implicit *implicit, double rate)
 {
     Equation *heat = enthalpy->heat;
-    if (enthalpy->width == 0)
-        enthalpy->width = FIRST_WIDTH * temperature_scale(heat);
+    if (enthalpy->search.width == 0)
+        enthalpy->search.width = FIRST_WIDTH * temperature_scale(heat);
     const Storage job = {enthalpy, rate, .drop = rate > 0 ? 0 : enthalpy_front_drop(enthalpy)};
     sweep(&heat->grid->block, slope_row, &job);
     if (heat->carrier)
@@ -170,19 +185,69 @@ void enthalpy_linearise(Enthalpy *enthalpy, Implicit *implicit, double rate)
     heat->capacity_at = sensible;
 }
 
+typedef struct {
+    const Enthalpy *enthalpy;
+    double slack; /* how far T may go past the start of melting or freezing */
+} Restraint;
+
+static void excess_row(const void *context, const Row *row)
+{
+    const Restraint *job = context;
+    const Enthalpy *enthalpy = job->enthalpy;
+    double excess[ROW_MAX];
+    for (int i = 0; i < row->n; i++) {
+        const ptrdiff_t at = row->at + i;
+        const double change = enthalpy->setting->work.correction[at];
+        const double room =
+            mixture_room(&enthalpy->mixture, at, enthalpy->heat->values[at], change);
+        excess[i] = fabs(change) / (room + job->slack);
+    }
+    tally_peak(row->tallies, excess, row->n);
+}
+
+static void watch_for_cycles(Enthalpy *enthalpy, double residual)
+{
+    EnthalpySearch *search = &enthalpy->search;
+    if (search->best == 0 || residual < search->best / 2) {
+        search->best = residual;
+        search->stalls = 0;
+    }
+    if (search->stalls < PATIENCE + 2 * search->restraint)
+        return;
+    search->restraint = lesser(greater(2 * search->restraint, 1), MOST_RESTRAINT);
+    search->best = residual;
+    search->stalls = 0;
+}
+
+static void restrain(Enthalpy *enthalpy)
+{
+    const Block *block = &enthalpy->heat->grid->block;
+    double *correction = enthalpy->setting->work.correction;
+    const Restraint job = {enthalpy,
+                           enthalpy_front_drop(enthalpy) / (2 * enthalpy->search.restraint)};
+    if (job.slack == 0)
+        return;
+    Tally excess;
+    sweep_reduce(block, excess_row, &job, &excess, 1);
+    if (excess.peak > 1)
+        vector_combine(block, correction, 1 / excess.peak, correction, 0, correction);
+}
+
 enum { ABSORBED, SWITCHED, OUTCOMES };
 
 static void project_row(const void *context, const Row *row)
 {
     const Enthalpy *enthalpy = context;
     const Mixture *mixture = &enthalpy->mixture;
+    const double damping = 1 / greater(enthalpy->search.restraint, 1);
     double outcome[OUTCOMES][ROW_MAX];
     for (int i = 0; i < row->n; i++) {
         const ptrdiff_t at = row->at + i;
         const double change = enthalpy->setting->work.correction[at];
         const double before = enthalpy->heat->values[at], meant = before + change;
         const MixturePoint from = mixture_at(mixture, at, before);
-        double stored = enthalpy->stored.values[at] + enthalpy->slope[at] * change;
+        const double share = enthalpy->slope[at] > from.capacity ? damping : 1;
+        double stored = enthalpy->stored.values[at] + share * enthalpy->slope[at] * change;
         double after = mixture_temperature(mixture, at, stored, meant);
         const double noise = 1e-13 * (fabs(before) + fabs(stored) / from.capacity);
         const bool overshoots = fabs(after - before) > OVERSHOOT * fabs(change) + noise;
@@ -205,11 +270,15 @@ LinearResult enthalpy_correct(Enthalpy *enthalpy, Implicit *implicit, LinearTarg
     const Workspace *work = &enthalpy->setting->work;
     const LinearResult result =
         linear_solve(implicit->solver, work->residual, work->correction, target);
+    watch_for_cycles(enthalpy, result.initial);
+    if (enthalpy->search.restraint > 0)
+        restrain(enthalpy);
     Tally outcomes[OUTCOMES];
     sweep_reduce(&enthalpy->heat->grid->block, project_row, enthalpy, outcomes, OUTCOMES);
     enthalpy->heat->complete = false;
     enthalpy->switched = outcomes[SWITCHED].peak > 0;
+    enthalpy->search.stalls += enthalpy->switched;
     if (outcomes[ABSORBED].peak > 0)
-        enthalpy->width = NEXT_WIDTH * outcomes[ABSORBED].peak;
+        enthalpy->search.width = NEXT_WIDTH * outcomes[ABSORBED].peak;
     return result;
 }

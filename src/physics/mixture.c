@@ -94,6 +94,20 @@ double mixture_temperature(const Mixture *mixture, ptrdiff_t at, double enthalpy
     return temperature;
 }
 
+double mixture_room(const Mixture *mixture, ptrdiff_t at, double temperature, double change)
+{
+    double room = INFINITY;
+    for (int m = 0; m < mixture->count; m++) {
+        const Melting *melting = mixture->curves[m].melting;
+        if (!melting || !(presence(mixture->geometry, m, at) > 0))
+            continue;
+        const double gap =
+            change > 0 ? melting->solidus - temperature : temperature - melting->liquidus;
+        room = gap > 0 ? lesser(gap, room) : room;
+    }
+    return room;
+}
+
 static double clamped(double share)
 {
     return lesser(greater(share, 0), 1);

@@ -23,6 +23,9 @@ MixturePoint mixture_at(const Mixture *mixture, ptrdiff_t at, double temperature
 
 double mixture_temperature(const Mixture *mixture, ptrdiff_t at, double enthalpy, double guess);
 
+/* How far a temperature can go, in the direction of `change`, before melting or freezing starts. */
+double mixture_room(const Mixture *mixture, ptrdiff_t at, double temperature, double change);
+
 /* How far an enthalpy lies through the point's jump, from 0 to 1. */
 double mixture_progress(MixturePoint point, double enthalpy);
 

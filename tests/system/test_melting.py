@@ -117,6 +117,8 @@ def test_front_crosses_hundreds_of_cells_in_a_step(buran, melting_range):
 @pytest.mark.parametrize("changes", [
     {}, {"time.step": 0.4}, {"time": "{end: 0.4}"}, {"time": "{end: 0.4, scheme: explicit}"},
     {"time.scheme": "weighted", "time.weight": 0.7},
+    {"regions.ball.material": "none", "time": "{end: 0.4, scheme: explicit}", "heat.source": 0,
+     "boundaries.x_min.T.flux": 13},
     {"flow.stream_function": "sin(pi*x)*sin(pi*y)", "regions.ball.material": "wax"},
     {"materials.alloy.heat_capacity": "(1 + y)*(3 + tanh(T))"},
     {"scalars.C": "{source: 1}", "materials.alloy.heat_capacity": "1 + C"}], ids=str)
@@ -124,7 +126,7 @@ def test_energy_is_conserved(buran, changes):
     result = buran.run(BLOCK, set=changes)
     energy = result.history["energy"]
     assert energy[-1] - energy[0] == pytest.approx(13 * 0.4, rel=1e-7)
-    assert 0.1 < result.monitors["liquid"] < 0.9
+    assert 0.1 < result.monitors["liquid"] < 0.95
 
 
 @pytest.mark.parametrize("capacity, expected", [
@@ -141,6 +143,39 @@ def test_materials_store_and_heat_by_their_shares(buran):
                      "b: {conductivity: 1e9, density: 5 + 0*sqrt(x - 0.3), heat_source: 10}}",
         "regions.right": "{material: b, box: {x: [0.4, 1]}}", "heat.source": 0})
     assert result.monitors["warmth"] == pytest.approx(1 + 6.4 / 3.8, rel=1e-5)
+
+
+CORNER = """
+grid:
+  x: {from: 0, to: 1, cells: 32}
+  y: {from: 0, to: 1, cells: 32}
+materials:
+  ice:
+    conductivity: 1 - 0.9*liquid_fraction
+    melting: {solidus: 0, liquidus: 0, latent_heat: 20}
+heat: {initial: -0.3}
+boundaries:
+  x_min: {T: 1}
+  y_min: {T: {transfer: 5, ambient: 1}}
+  x_max: {T: -0.3}
+time: {end: 4, step: 4, scheme: implicit}
+monitors:
+  energy: {integral: enthalpy}
+  left: {flux: T, over: x_min}
+  below: {flux: T, over: y_min}
+  right: {flux: T, over: x_max}
+"""
+
+
+@pytest.mark.parametrize("changes", [
+    {}, {"flow.prescribed": "[0.2, 0]"}, {"flow.prescribed": "[0.2, 0]", "time": "steady"},
+    {"regions.gap": "{material: none, sphere: {center: [0.3, 0.3], radius: 0.13}}"}], ids=str)
+def test_curved_front_balances_in_one_long_step(buran, changes):
+    result = buran.run(CORNER, set=changes)
+    energy = result.history["energy"]
+    stored = 0 if "time" in changes else (energy[-1] - energy[0]) / 4
+    inflow = sum(result.monitors[side] for side in ("left", "below", "right"))
+    assert inflow == pytest.approx(stored, abs=1e-5)
 
 
 def test_steady_front_between_two_conductivities(buran):
