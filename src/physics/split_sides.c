@@ -94,6 +94,24 @@ void split_sides_measure(SplitSides *sides)
     sides->allowed = range;
 }
 
+/* A side's value may leave the allowed range by as much as the next cell inward makes up for, since
+ * the first cell then stays inside it. Without this an extreme value could not be moved at all. */
+static Range harmless_values(const SplitSides *sides, const Edge *edge, size_t face)
+{
+    const Equation *equation = &sides->scalar->equation;
+    const ptrdiff_t at = edge_row_of_face(edge, &equation->grid->block, face).at;
+    const ptrdiff_t inner = at - edge->outward;
+    const double *links = equation->link[edge->axis], value = equation->values[inner];
+    const double share =
+        links ? links[at > inner ? at : inner] / (edge->area[face] * edge->conductance[face])
+              : edge->reach;
+    const Range allowed = sides->allowed;
+    if (!(share > 0 && isfinite(share)))
+        return allowed;
+    return (Range){allowed.least - share * greater(value - allowed.least, 0),
+                   allowed.most + share * greater(allowed.most - value, 0)};
+}
+
 void split_sides_shift(SplitSides *sides, double lag)
 {
     Scalar *scalar = sides->scalar;
@@ -110,8 +128,9 @@ void split_sides_shift(SplitSides *sides, double lag)
                 continue;
             const double given = side->values[condition->value ? GIVEN : INFLOW][face];
             const double shifted = lag == 0 ? given : given - lag * sides->rate[s][face];
-            edge->offset[face] = lesser(greater(shifted, lesser(sides->allowed.least, given)),
-                                        greater(sides->allowed.most, given));
+            const Range range = harmless_values(sides, edge, face);
+            edge->offset[face] =
+                lesser(greater(shifted, lesser(range.least, given)), greater(range.most, given));
             edge->supply[face] = edge->conductance[face] * edge->offset[face];
         }
     }

@@ -104,6 +104,44 @@ def test_a_uniform_field_stays_uniform(buran, scheme, axes):
 
 
 @both_schemes
+@pytest.mark.parametrize("axes, cells, diffusivity", [
+    ("x", 128, 0.05), pytest.param("xy", 24, 0.002, marks=pytest.mark.slow)])
+def test_order_with_diffusion_through_the_sides(buran, scheme, axes, cells, diffusivity):
+    assert_second_order(orders_in_space(buran, manufactured(scheme, axes, 1, diffusivity), cells))
+
+
+@both_schemes
+def test_order_in_a_layer_between_the_extreme_values(buran, scheme):
+    exact = "(exp(10*x) - 1)/(exp(10) - 1)"
+    assert_second_order(orders_in_space(buran, f"""
+        parameters: {{n: 8}}
+        grid: {stretched_grid("x")}
+        flow: {{prescribed: [1]}}
+        scalars:
+          C: {{initial: {exact}, diffusivity: 0.1, convection: {scheme}}}
+        boundaries: {{x_min: {{C: 0}}, x_max: {{C: 1}}}}
+        time: {{end: 0.5, step: 0.25/n}}
+        monitors:
+          error: {{rms: C - {exact}}}
+    """, 64))
+
+
+@pytest.mark.parametrize("diffusivity", [0.002, 0.05, 2])
+def test_cabaret_keeps_its_bounds_with_diffusion(buran, diffusivity):
+    history = buran.run(f"""
+        grid: {{x: {{from: 0, to: 1, cells: 20}}}}
+        flow: {{prescribed: [1]}}
+        scalars:
+          C: {{diffusivity: {diffusivity}, convection: cabaret}}
+        boundaries: {{x_min: {{C: 1}}, x_max: {{C: 0}}}}
+        time: {{end: 1.5, step: 0.05}}
+        monitors: {{least: {{min: C}}, most: {{max: C}}}}
+        output: {{monitors_every: 1}}
+    """).history
+    assert history["least"].min() > -1e-14 and history["most"].max() < 1 + 1e-14
+
+
+@both_schemes
 def test_order_of_a_wave_that_spreads_and_decays(buran, scheme):
     exact = "sin(2*pi*(x + t))*exp(-0.04*pi^2*t - t)"
     assert_second_order(orders_in_space(buran, f"""
