@@ -123,10 +123,10 @@ static bool correct(Scalar *scalar, Carriage carriage, bool *met, Error *error)
 }
 
 /* Any multiple of a settled column is steady too, and the one meant holds the initial amount. */
-static void restore_mean(Scalar *scalar, double mean)
+static void restore_content(Scalar *scalar, double content)
 {
     Equation *equation = &scalar->equation;
-    const double factor = mean / vector_mean(equation->grid, equation->values);
+    const double factor = content / balance_content(equation);
     if (factor > 0 && isfinite(factor))
         vector_combine(&equation->grid->block, equation->values, factor, equation->values, 0,
                        equation->values);
@@ -140,14 +140,13 @@ bool scalars_iterate(Scalars *set, Carriage carriage, bool *converged, Error *er
         double started = omp_get_wtime();
         bool met = false;
         const bool enclosed = scalar->drift && floats(scalar);
-        const double mean =
-            enclosed ? vector_mean(scalar->equation.grid, scalar->equation.values) : 0;
+        const double content = enclosed ? balance_content(&scalar->equation) : 0;
         if (!correct(scalar,
                      scalar->spec->steady ? (Carriage){.caution = carriage.caution} : carriage,
                      &met, error))
             return false;
         if (enclosed)
-            restore_mean(scalar, mean);
+            restore_content(scalar, content);
         *converged &= met;
         scalar->report->seconds += omp_get_wtime() - started;
     }

@@ -229,6 +229,22 @@ void balance_inverse_storage(const Equation *equation, const Row *row, double *i
         inverse[i] = inverse_width[i] * factor;
 }
 
+static void content_row(const void *context, const Row *row)
+{
+    const Equation *equation = context;
+    double storage[ROW_MAX];
+    balance_storage(equation, row, storage);
+    balance_drop_held(equation, row, storage);
+    tally_add_products(row->tallies, storage, equation->values + row->at, row->n);
+}
+
+double balance_content(const Equation *equation)
+{
+    Tally content;
+    sweep_reduce(&equation->grid->block, content_row, equation, &content, 1);
+    return tally_sum(&content);
+}
+
 static double diffusive_face_flux(const Equation *equation, int axis, const int cell[AXES])
 {
     const Grid *grid = equation->grid;

@@ -15,6 +15,9 @@ void balance_drop_held(const Equation *equation, const Row *row, double *gain);
 void balance_storage(const Equation *equation, const Row *row, double *storage);
 void balance_inverse_storage(const Equation *equation, const Row *row, double *inverse);
 
+/* Collective. The sum of capacity*volume*f over the cells that have an equation. */
+double balance_content(const Equation *equation);
+
 /* What crosses the lower face of a cell along an axis, by diffusion and convection. The ghosts
  * must be complete. */
 double balance_face_flux(const Equation *equation, int axis, const int cell[AXES]);

@@ -183,3 +183,15 @@ def test_a_fixed_explicit_step_survives_nodes_on_a_held_wall(buran):
     implicit = buran.run(case, set={"edge": 0.71875 + 1e-7, "time.scheme": "implicit"})
     assert explicit.monitors["hottest"] <= 1
     assert explicit.monitors["heat"] == pytest.approx(implicit.monitors["heat"], rel=3e-3)
+
+
+def test_a_settling_bowl_keeps_its_amount(buran):
+    monitors = buran.run("""
+grid: {x: {from: -1, to: 1, cells: 30}, y: {from: -1, to: 1, cells: 30}}
+regions: {bowl: {material: none, sphere: {center: [0.01, 0], radius: 0.9}, outside: true}}
+scalars: {C: {initial: 1, diffusivity: 0.5, drift: [0, -0.5]}}
+time: steady
+monitors: {all: {mean: C}, high: {value: C, at: [0, 0.5]}, low: {value: C, at: [0, -0.5]}}
+""").monitors
+    assert monitors["all"] == pytest.approx(1, rel=1e-9)
+    assert monitors["low"] / monitors["high"] == pytest.approx(math.e, rel=2e-3)
