@@ -43,6 +43,14 @@ typedef struct {
     double resistance;
 } ContactSpec;
 
+/* A dataset in the field file of an earlier run. */
+typedef struct {
+    const char *path, *field;
+    Origin origin;
+} InitialFile;
+
+enum { NO_COMPONENT = -1 };
+
 typedef enum { FLOW_NONE, FLOW_PRESCRIBED, FLOW_STREAM_FUNCTION, FLOW_SOLVED } FlowKind;
 
 typedef struct {
@@ -51,6 +59,7 @@ typedef struct {
     const Formula *prescribed[AXES]; /* of x y z t and transported fields; may have a swirl */
     const Formula *stream_function;  /* of x y t and transported fields */
     const Formula *initial[AXES];    /* of x y z and noise */
+    const InitialFile *initial_file; /* or NULL; replaces it */
     const Formula *force[AXES];      /* of x y z t and fields */
     bool buoyant;                    /* then there is heat, and the material has an expansion */
     double gravity[AXES], reference_temperature;
@@ -62,13 +71,14 @@ typedef struct {
     const char *name;
     Origin origin;
     bool is_heat;
-    bool steady;                /* has no time derivative, and is not carried */
-    FlowSpec drift;             /* FLOW_NONE, or prescribed: of x y z t and fields */
-    double absolute_zero;       /* of heat, in its unit if it has one */
-    const Formula *initial;     /* of x y z and noise */
-    const Formula *diffusivity; /* of x y z t and fields; NULL for heat */
-    const Formula *source;      /* of x y z t and fields */
-    Convection convection;      /* default van_leer */
+    bool steady;                     /* has no time derivative, and is not carried */
+    FlowSpec drift;                  /* FLOW_NONE, or prescribed: of x y z t and fields */
+    double absolute_zero;            /* of heat, in its unit if it has one */
+    const Formula *initial;          /* of x y z and noise */
+    const InitialFile *initial_file; /* or NULL; replaces it */
+    const Formula *diffusivity;      /* of x y z t and fields; NULL for heat */
+    const Formula *source;           /* of x y z t and fields */
+    Convection convection;           /* default van_leer */
 } TransportedSpec;
 
 /* The formulas of all boundary conditions are of x y z t. On a side, all but the value and the

@@ -98,6 +98,29 @@ static void read_prescribed(Reader *reader, const Node *node, FlowSpec *flow)
         flow->prescribed[item->index] = read_formula(reader, item, of);
 }
 
+/* NULL unless `initial` is a map. The file need not exist, as a resumed run does without it. */
+static const InitialFile *read_initial_file(Reader *reader, const Node *section, const char *field)
+{
+    Node *node = node_find(section, "initial");
+    if (!node || node->kind != NODE_MAP ||
+        !read_keys(reader, node, (Keys){.known = WORDS("file", "field")}))
+        return NULL;
+    Node *file = require(reader, node, "file", "earlier.out/fields_000000.h5");
+    const char *name = read_text(reader, file, "");
+    InitialFile *initial = arena_allocate(reader->arena, 1, sizeof *initial);
+    if (!reading(reader))
+        return NULL;
+    if (*name != '/') {
+        file->text = ".";
+        const char *folder = read_path(reader, file);
+        file->text =
+            arena_format(reader->arena, "%s/%s", *file->text == '/' ? file->text : folder, name);
+    }
+    *initial = (InitialFile){file->text, read_text(reader, node_find(node, "field"), field),
+                             origin_of(reader, node)};
+    return initial;
+}
+
 void read_flow(Reader *reader)
 {
     const Node *node = node_find(reader->root, "flow");
@@ -108,7 +131,9 @@ void read_flow(Reader *reader)
     for (int c = 0; c <= AXES; c++)
         forbid_velocity(reader, c < AXES ? flow->prescribed[c] : flow->stream_function,
                         "which it defines; use the other fields, place and time");
-    read_formulas(reader, node_find(node, "initial"), OF_INITIAL, flow->initial);
+    flow->initial_file = read_initial_file(reader, node, "velocity");
+    if (!flow->initial_file)
+        read_formulas(reader, node_find(node, "initial"), OF_INITIAL, flow->initial);
     read_formulas(reader, node_find(node, "force"), OF_STATE, flow->force);
     flow->convection = read_convection(reader, node, CONVECTION_CENTRAL);
     read_buoyancy(reader, node, flow);
@@ -155,7 +180,9 @@ void declare_transported(Reader *reader)
 static TransportedSpec read_transport(Reader *reader, const Node *node, const char *name)
 {
     TransportedSpec field = {.name = name, .origin = origin_of(reader, node)};
-    field.initial = read_formula_or(reader, node_find(node, "initial"), OF_INITIAL, 0);
+    field.initial_file = read_initial_file(reader, node, name);
+    field.initial = read_formula_or(reader, field.initial_file ? NULL : node_find(node, "initial"),
+                                    OF_INITIAL, 0);
     field.source = read_formula(reader, node_find(node, "source"), OF_STATE);
     field.convection = read_convection(reader, node, CONVECTION_VAN_LEER);
     return field;

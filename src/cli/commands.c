@@ -1,5 +1,6 @@
 #include "cli/commands.h"
 
+#include "io/initial_file.h"
 #include "run/describe.h"
 #include "run/memory.h"
 #include "run/monitors.h"
@@ -55,6 +56,7 @@ static void check_model(const Invocation *invocation, const Case *spec, Error *e
         return;
     Arena arena = {0};
     describe_decomposition(console->report, &model_grid(model)->block);
+    model_set_reader(model, initial_file_read);
     if (model_start(model, error) && monitors_create(spec, model, &arena, error))
         model_describe(model, console->report, console->warnings);
     arena_free(&arena);

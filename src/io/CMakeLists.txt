@@ -5,6 +5,7 @@ target_sources(buran_core PRIVATE
   files.c
   folder.c
   hdf.c
+  initial_file.c
   json.c
   machine.c
   table.c

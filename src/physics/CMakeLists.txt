@@ -5,6 +5,8 @@ target_sources(buran_core PRIVATE
   drift.c
   enthalpy.c
   enthalpy_balance.c
+  earlier_field.c
+  exchange.c
   fault.c
   flow.c
   flow_boundary.c

@@ -1,7 +1,12 @@
 /* The solved fields as formulas see them: by field id, each on its own grid. */
 #pragma once
 
+#include "case/case.h"
 #include "geometry/geometry.h"
+
+/* Collective. Brings a field, or a component of one, from a file to a grid's nodes. */
+typedef bool FieldReader(const InitialFile *file, int component, const Grid *grid, double *values,
+                         Error *error);
 
 typedef struct FieldView FieldView;
 struct FieldView {

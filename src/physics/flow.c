@@ -1,6 +1,7 @@
 #include "physics/flow.h"
 
 #include "base/numbers.h"
+#include "physics/earlier_field.h"
 #include "physics/fault.h"
 #include "physics/initial.h"
 
@@ -47,8 +48,11 @@ bool flow_start(Flow *flow, Error *error)
 {
     const Case *spec = flow->setting->spec;
     for (int c = 0; c < flow->velocity.count; c++)
-        if (!initial_fill(flow->setting, spec->flow.initial[c], &flow->velocity.grids[c],
-                          flow->velocity.components[c].values, error))
+        if (spec->flow.initial_file
+                ? !earlier_field_load(flow->setting, spec->flow.initial_file, c,
+                                      &flow->velocity.components[c], error)
+                : !initial_fill(flow->setting, spec->flow.initial[c], &flow->velocity.grids[c],
+                                flow->velocity.components[c].values, error))
             return false;
     /* An inflow with no way out may start from nothing, so later times are looked at too. */
     const double shares[] = {0.618, 0.236, 0};

@@ -172,13 +172,31 @@ static bool move_geometry(Model *model, double time, Error *error)
     return false;
 }
 
+bool model_starts_from_files(const Model *model)
+{
+    const Case *spec = model->setting.spec;
+    bool any = spec->flow.initial_file != NULL;
+    for (int n = 0; n < spec->transported_count; n++)
+        any |= spec->transported[n].initial_file != NULL;
+    return any;
+}
+
+void model_set_reader(Model *model, FieldReader *read_field)
+{
+    model->setting.read_field = read_field;
+}
+
 bool model_start(Model *model, Error *error)
 {
     if ((model->flow && !flow_start(model->flow, error)) || !scalars_start(&model->scalars, error))
         return false;
-    scalars_settle(&model->scalars, 0);
+    const bool incomplete = model_starts_from_files(model) && !model->setting.read_field;
+    if (!incomplete)
+        scalars_settle(&model->scalars, 0);
     if (model->transient.stepper.flow)
         flow_stepper_start(&model->transient.stepper);
+    if (incomplete)
+        return true;
     if (!check_data(model, true, error))
         return false;
     if (scalars_check_potentials(&model->scalars, error))

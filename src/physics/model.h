@@ -24,6 +24,11 @@ const Grid *model_grid(const Model *model);
 State *model_state(Model *model);
 Fields *model_fields(Model *model);
 
+/* Local. Without a reader, model_start leaves out the fields that come from files, and all that
+ * depends on them; then either model_resume follows, or model_start again with one. */
+bool model_starts_from_files(const Model *model);
+void model_set_reader(Model *model, FieldReader *read_field);
+
 /* Sets the initial fields, and refuses as bad input what only the grid can reveal. */
 bool model_start(Model *model, Error *error);
 

@@ -1,6 +1,7 @@
 #include "physics/scalars.h"
 
 #include "base/numbers.h"
+#include "physics/earlier_field.h"
 #include "physics/fault.h"
 #include "physics/initial.h"
 #include "physics/potentials.h"
@@ -69,8 +70,10 @@ bool scalars_create(Scalars *set, Setting *setting, Velocity *velocity, Equation
 bool scalars_start(Scalars *set, Error *error)
 {
     for (Scalar *scalar = set->fields; scalar < set->fields + set->total; scalar++) {
-        if (!initial_fill(set->setting, scalar->spec->initial, scalar->equation.grid,
-                          scalar->equation.values, error))
+        const InitialFile *file = scalar->spec->initial_file;
+        if (file ? !earlier_field_load(set->setting, file, NO_COMPONENT, &scalar->equation, error)
+                 : !initial_fill(set->setting, scalar->spec->initial, scalar->equation.grid,
+                                 scalar->equation.values, error))
             return false;
         scalar->extremes[0] = INFINITY;
         scalar->extremes[1] = -INFINITY;

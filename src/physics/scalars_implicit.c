@@ -1,11 +1,13 @@
 #include "physics/scalars_implicit.h"
 
 #include "base/numbers.h"
+#include "physics/exchange.h"
 #include "physics/fault.h"
 
 #include <omp.h>
 
-enum { MOST_ITERATIONS = 500, ANDERSON_DEPTH = 6 };
+enum { MOST_ITERATIONS = 500, ANDERSON_DEPTH = 6, MOST_ATTEMPTS = 100 };
+static const double LEAST_SHARE = 1e-6;
 
 /* A correction of a nonlinear balance need not be more exact than its matrix. */
 static const double INNER_REDUCTION = 0.03;
@@ -64,6 +66,18 @@ static bool fail_unconverged(Scalar *scalar, Error *error)
                 place_of_extreme(scalar->equation.grid, scalar->equation.values).text);
 }
 
+/* A fast reaction's first residual may be far more than the field holds, and an error in proportion
+ * to it would pass to the fields that it feeds. */
+static double most_load(const Scalar *scalar, double rate)
+{
+    const Case *spec = scalar->setting->spec;
+    if (spec->transported_count == 1 ||
+        (!scalar->source.uses_fields && scalar->equation.source_slope == 0))
+        return INFINITY;
+    const double size = greater(-scalar->extremes[0], scalar->extremes[1]);
+    return rate * scalar->equation.capacity * size * grid_volume_norm(scalar->equation.grid);
+}
+
 /* Corrects one field unless it meets its balance already; `*met` says whether it now must. */
 static bool correct(Scalar *scalar, double time, double rate, bool *met, Error *error)
 {
@@ -73,8 +87,10 @@ static bool correct(Scalar *scalar, double time, double rate, bool *met, Error *
     if (!isfinite(defect.residual))
         return fail_diverged(scalar->spec->name, scalar->equation.grid, work->residual,
                              "check the sources and boundaries, or take a shorter step", error);
-    double load = greater(scalar->largest_load, greater(defect.load, defect.residual));
-    double target = greater(scalar->setting->spec->solver.tolerance * load, defect.floor);
+    double load = greater(scalar->largest_load,
+                          greater(defect.load, lesser(defect.residual, most_load(scalar, rate))));
+    double target = greater(scalar->setting->spec->solver.tolerance * load,
+                            defect.floor + scalar->source_round_off);
     scalar->largest_load = load;
     scalar->report->residual = load > 0 ? defect.residual / load : 0;
     *met = defect.residual <= target;
@@ -82,6 +98,7 @@ static bool correct(Scalar *scalar, double time, double rate, bool *met, Error *
         return true;
     if (!scalar_linearise(scalar, rate, error))
         return false;
+    exchange_measure(scalar, rate);
     *met = scalar_is_linear(scalar);
     LinearResult result =
         scalar_correct(scalar, (LinearTarget){*met ? 0 : INNER_REDUCTION,
@@ -127,6 +144,7 @@ static bool iterate(Scalars *set, double time, double rate, Error *error)
             return false;
         if (!unmet)
             return true;
+        exchange_correct(set, time, rate);
         if (scalar_switched(set->fields))
             anderson_forget(set->anderson);
         else
@@ -137,6 +155,8 @@ static bool iterate(Scalars *set, double time, double rate, Error *error)
 
 static bool solve(Scalars *set, double time, double rate, Error *error)
 {
+    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
+        scalar->stiffness = scalar->source_round_off = 0;
     Scalar *unmet = NULL;
     if (!correct_all(set, true, time, rate, &unmet, error))
         return false;
@@ -174,4 +194,39 @@ bool scalars_implicit_step(Scalars *set, Step step, Error *error)
                             : backward_difference(set, step);
     guess(set, step);
     return solve(set, step.to, rate, error);
+}
+
+static void copy_fields(Scalars *set, bool to_base)
+{
+    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
+        double *values = scalar->equation.values;
+        vector_copy(&set->setting->cells.block, to_base ? scalar->base : values,
+                    to_base ? values : scalar->base);
+        scalar->equation.complete = false;
+        scalar->largest_load = 0;
+    }
+}
+
+bool scalars_implicit_parts(Scalars *set, Step step, Error *error)
+{
+    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
+        vector_copy(&set->setting->cells.block, scalar->base, scalar->start);
+    double done = 0, share = 0.5;
+    for (int attempt = 0; attempt < MOST_ATTEMPTS && share >= LEAST_SHARE; attempt++) {
+        Error fault = {0};
+        copy_fields(set, false);
+        set->fault = fault;
+        if (!solve(set, step_time(step, done + share), 1 / (share * step.length), &fault)) {
+            share /= 4;
+            continue;
+        }
+        done += share;
+        if (done == 1) {
+            *error = fault;
+            return true;
+        }
+        copy_fields(set, true);
+        share = lesser(2 * share, 1 - done);
+    }
+    return false;
 }

@@ -6,3 +6,7 @@
 
 /* Collective. */
 bool scalars_implicit_step(Scalars *set, Step step, Error *error);
+
+/* Collective. Takes again a step that failed with `error`, in backward-Euler parts short enough to
+ * converge, and then clears the error. */
+bool scalars_implicit_parts(Scalars *set, Step step, Error *error);

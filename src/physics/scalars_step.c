@@ -243,10 +243,11 @@ static bool take_implicit_step(Scalars *set, Step step, double substeps, Error *
 {
     if (scalars_implicit_step(set, step, error))
         return true;
-    if (set->setting->spec->time.scheme != SCHEME_AUTO || error->status != STATUS_DIVERGED ||
-        !(substeps <= MOST_RESCUE_SUBSTEPS))
+    if (error->status != STATUS_DIVERGED)
         return false;
-    *error = (Error){0};
+    if (set->setting->spec->time.scheme != SCHEME_AUTO || !(substeps <= MOST_RESCUE_SUBSTEPS))
+        return scalars_implicit_parts(set, step, error);
+    *error = set->fault = (Error){0};
     scalars_anticipate(set, step, step.from);
     runge_kutta_steps(set, step, (int)substeps);
     return true;

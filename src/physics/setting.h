@@ -16,6 +16,7 @@ typedef struct {
     State state;
     Fields fields;
     Workspace work;
+    FieldReader *read_field; /* NULL while a checkpoint may yet give the fields */
 } Setting;
 
 static inline double constant_or(const Formula *formula, double absent)

@@ -201,6 +201,16 @@ static void derivative_row(const Shift *job, const Row *row, double *derivative)
         derivative[i] = isfinite(derivative[i]) ? (derivative[i] - value[i]) / job->shift : 0;
 }
 
+double source_shift(const Source *source, int field)
+{
+    return shift_of(source, field).shift;
+}
+
+void source_slope_row(const Source *source, int field, double shift, const Row *row, double *slope)
+{
+    derivative_row(&(Shift){source, field, shift}, row, slope);
+}
+
 static void decay_row(const void *context, const Row *row)
 {
     const Shift *job = context;

@@ -38,6 +38,12 @@ void source_update(Source *source, double time);
 /* After an update: finds how fast the source pulls its own field back, for an implicit solve. */
 void source_linearise(Source *source);
 
+/* A change of a field that suits a difference quotient. */
+double source_shift(const Source *source, int field);
+
+/* Local, after an update: d(source)/d(field) along a row, leaving out the equation's slope. */
+void source_slope_row(const Source *source, int field, double shift, const Row *row, double *slope);
+
 /* The largest |d(source)/d(field)|/capacity. */
 double source_sensitivity(Source *source, int field, double time);
 

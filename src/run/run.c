@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "io/checkpoint.h"
+#include "io/initial_file.h"
 #include "run/describe.h"
 #include "run/march.h"
 #include "run/memory.h"
@@ -24,6 +25,8 @@ static bool build(Job *job)
     job_enter(job, PHASE_SET_UP);
     job->model = model_create(job->spec, job->team, job->options->ranks, job->error);
     job_enter(job, PHASE_START_UP);
+    if (job->model && !job->options->resume)
+        model_set_reader(job->model, initial_file_read);
     if (!job->model || !model_start(job->model, job->error))
         return false;
     job->monitors = monitors_create(job->spec, job->model, &job->arena, job->error);
@@ -113,12 +116,24 @@ static void solve(Job *job)
     }
 }
 
+/* With --resume, the files that a case starts from are read only if there was no checkpoint. */
+static bool finish_starting(Job *job)
+{
+    model_set_reader(job->model, initial_file_read);
+    if (!job->resumed && !model_start(job->model, job->error))
+        return false;
+    model_describe(job->model, NULL, job->console->warnings);
+    return true;
+}
+
 static void carry_out(Job *job, double *monitors)
 {
     if (!folder_is_free(job) || !build(job))
         return;
     describe_heading(job->console->report, job->spec, &model_grid(job->model)->block);
-    model_describe(job->model, NULL, job->console->warnings);
+    const bool deferred = job->options->resume && model_starts_from_files(job->model);
+    if (!deferred)
+        model_describe(job->model, NULL, job->console->warnings);
     bool complete = false;
     if (!resume_read(job, &complete))
         return;
@@ -127,7 +142,7 @@ static void carry_out(Job *job, double *monitors)
             job->options->folder);
         return;
     }
-    if (!resume_prepare_folder(job) || !records_open(job))
+    if ((deferred && !finish_starting(job)) || !resume_prepare_folder(job) || !records_open(job))
         return;
     solve(job);
     for (int n = 0; monitors && n < job->spec->monitor_count; n++)

@@ -1,0 +1,185 @@
+/* With G the inverse, in one cell, of storage*rate - d(sources)/d(fields), a change of field i by 1
+ * moves field j by G_ji/G_ii, and the sum of the residuals weighted by G_ij/G_ii is free of the
+ * fast terms. That sum is an equation for field i alone, once the others' transport is taken to be
+ * its own times the ratio of their diagonals. */
+#include "physics/exchange.h"
+
+#include "base/numbers.h"
+#include "transport/balance.h"
+
+#include <float.h>
+#include <math.h>
+
+enum { MOST_MEMBERS = 24, PIECE = 32, MOST_ITERATIONS = 100 };
+static const double REDUCTION = 0.03;
+
+/* Below this, the correction of one field at a time converges fast. */
+static const double LEAST_STIFFNESS = 2;
+
+typedef double Square[MOST_MEMBERS][MOST_MEMBERS];
+
+typedef struct {
+    int count, leader;
+    Scalar *members[MOST_MEMBERS];
+    double shifts[MOST_MEMBERS];
+    double rate;
+    const Workspace *work;
+} Group;
+
+static double open_volume(const Equation *equation, const Row *row, int i)
+{
+    return grid_volume(equation->grid, row->cell[0] + i, row->cell[1], row->cell[2]) *
+           (equation->open ? equation->open[row->at + i] : 1);
+}
+
+static void measure_row(const void *context, const Row *row)
+{
+    const Equation *equation = context;
+    double storage[ROW_MAX], pull[ROW_MAX], ratio[ROW_MAX];
+    balance_storage(equation, row, storage);
+    for (int i = 0; i < row->n; i++) {
+        const double decay = equation->decay_at[row->at + i] * open_volume(equation, row, i);
+        ratio[i] = storage[i] > 0 ? decay / storage[i] : 0;
+        pull[i] = storage[i] > 0 ? decay * equation->values[row->at + i] : 0;
+    }
+    tally_add_products(row->tallies, pull, pull, row->n);
+    tally_peak(row->tallies, ratio, row->n);
+}
+
+void exchange_measure(Scalar *scalar, double rate)
+{
+    if (!scalar->source.uses_own)
+        return;
+    Tally tally;
+    sweep_reduce(&scalar->equation.grid->block, measure_row, &scalar->equation, &tally, 1);
+    scalar->stiffness = greater(scalar->stiffness, tally.peak / rate);
+    scalar->source_round_off = 4 * DBL_EPSILON * sqrt(tally_sum(&tally));
+}
+
+/* In place, without pivoting, as the fields' units differ. False at a pivot that is not positive,
+ * where a source grows faster than the step. */
+static bool invert(Square matrix, int n)
+{
+    for (int p = 0; p < n; p++) {
+        if (!(matrix[p][p] > 0))
+            return false;
+        const double inverse = 1 / matrix[p][p];
+        matrix[p][p] = 1;
+        for (int c = 0; c < n; c++)
+            matrix[p][c] *= inverse;
+        for (int r = 0; r < n; r++) {
+            const double factor = matrix[r][p];
+            if (r == p)
+                continue;
+            matrix[r][p] = 0;
+            for (int c = 0; c < n; c++)
+                matrix[r][c] -= factor * matrix[p][c];
+        }
+    }
+    return true;
+}
+
+typedef struct {
+    double slopes[MOST_MEMBERS][MOST_MEMBERS][PIECE];
+    double storage[MOST_MEMBERS][PIECE], transport[MOST_MEMBERS][PIECE];
+} Piece;
+
+/* Replaces each member's residual by how far it follows the leader. */
+static void reduce_cell(const Group *group, const Piece *piece, const Row *row, int i)
+{
+    const int n = group->count, leader = group->leader;
+    const ptrdiff_t at = row->at + i;
+    const Equation *own = &group->members[leader]->equation;
+    const double volume = open_volume(own, row, i);
+    Square inverse = {{0}};
+    for (int r = 0; r < n; r++)
+        for (int c = 0; c < n; c++)
+            inverse[r][c] =
+                (r == c ? group->rate * piece->storage[r][i] : 0) - volume * piece->slopes[r][c][i];
+    const bool coupled = invert(inverse, n) && inverse[leader][leader] > 0;
+    const double sink = coupled ? 1 / inverse[leader][leader]
+                                : group->rate * piece->storage[leader][i] +
+                                      volume * greater(-piece->slopes[leader][leader][i], 0);
+    double residual = 0, transport = 0;
+    for (int m = 0; m < n; m++) {
+        const double weight = coupled ? inverse[leader][m] * sink : m == leader;
+        const double follows = coupled ? inverse[m][leader] * sink : m == leader;
+        residual += weight * group->members[m]->next[at];
+        transport += greater(weight * follows, 0) * piece->transport[m][i];
+        group->members[m]->next[at] = follows;
+    }
+    const double alone = piece->transport[leader][i];
+    const double share = alone > 0 ? alone / transport : sink / (sink + transport);
+    group->work->residual[at] = volume > 0 ? share * residual : 0;
+    own->decay_at[at] = volume > 0 ? (alone > 0 ? share : 1) * sink / volume : 0;
+}
+
+static void reduce_row(const void *context, const Row *row)
+{
+    const Group *group = context;
+    Piece piece;
+    for (int first = 0; first < row->n; first += PIECE) {
+        const Row part = {{row->cell[0] + first, row->cell[1], row->cell[2]},
+                          .n = lesser_int(PIECE, row->n - first),
+                          .at = row->at + first};
+        for (int r = 0; r < group->count; r++) {
+            const Scalar *member = group->members[r];
+            balance_storage(&member->equation, &part, piece.storage[r]);
+            rates_diagonal(&member->equation, &part, piece.transport[r]);
+            for (int c = 0; c < group->count; c++)
+                source_slope_row(&member->source, group->members[c]->source.field, group->shifts[c],
+                                 &part, piece.slopes[r][c]);
+        }
+        for (int i = 0; i < part.n; i++)
+            reduce_cell(group, &piece, &part, i);
+    }
+}
+
+static void follow_row(const void *context, const Row *row)
+{
+    const Group *group = context;
+    const double *correction = group->work->correction + row->at;
+    for (int m = 0; m < group->count; m++) {
+        double *values = group->members[m]->equation.values + row->at;
+        const double *follows = group->members[m]->next + row->at;
+        for (int i = 0; i < row->n; i++)
+            values[i] += follows[i] * correction[i];
+    }
+}
+
+static void correct_leader(Scalars *set, Group *group, double time)
+{
+    const Block *block = &set->setting->cells.block;
+    Scalar *leader = group->members[group->leader];
+    scalars_settle(set, time);
+    for (int m = 0; m < group->count; m++) {
+        Scalar *member = group->members[m];
+        source_update(&member->source, time);
+        implicit_residual(&member->equation,
+                          &(Balance){.terms = ALL_TERMS, .rate = group->rate, .base = member->base},
+                          false, member->next);
+        group->shifts[m] = source_shift(&member->source, member->source.field);
+    }
+    sweep(block, reduce_row, group);
+    implicit_update(&leader->implicit, 0, true);
+    const LinearResult result =
+        linear_solve(leader->implicit.solver, group->work->residual, group->work->correction,
+                     (LinearTarget){REDUCTION, 0, MOST_ITERATIONS});
+    leader->report->iterations += result.iterations;
+    if (result.reason == LINEAR_BREAKDOWN)
+        return;
+    sweep(block, follow_row, group);
+    for (int m = 0; m < group->count; m++)
+        group->members[m]->equation.complete = false;
+}
+
+void exchange_correct(Scalars *set, double time, double rate)
+{
+    Group group = {.rate = rate, .work = &set->setting->work};
+    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
+        if (scalar->source.uses_own && scalar->source.uses_others && group.count < MOST_MEMBERS)
+            group.members[group.count++] = scalar;
+    for (; group.count > 1 && group.leader < group.count; group.leader++)
+        if (group.members[group.leader]->stiffness > LEAST_STIFFNESS)
+            correct_leader(set, &group, time);
+}
