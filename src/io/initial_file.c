@@ -58,11 +58,15 @@ static bool check_axis(const Reading *job, int a, const double *faces, Error *er
         return fail_at(error, source->origin,
                        "%s varies along %c, which this grid lacks; add that axis", source->path,
                        "xyz"[a]);
-    return (axis->from >= faces[0] - slack && axis->to <= faces[cells] + slack) ||
+    /* A staggered grid's nodes are the faces, and its volumes overhang a period. */
+    const Block *block = &job->grid->block;
+    const double from = a == job->grid->stagger ? axis->node[-block->first[a]] : axis->from;
+    const double to = from + (axis->to - axis->from);
+    return (from >= faces[0] - slack && to <= faces[cells] + slack) ||
            fail_at(error, source->origin,
                    "%s covers %c from %.9g to %.9g, but this grid reaches from %.9g to %.9g; keep "
                    "it within the earlier one",
-                   source->path, "xyz"[a], faces[0], faces[cells], axis -> from, axis -> to);
+                   source->path, "xyz"[a], faces[0], faces[cells], from, to);
 }
 
 static bool read_axis(Reading *job, int a, Error *error)

@@ -5,6 +5,7 @@
 #include "physics/exchange.h"
 
 #include "base/numbers.h"
+#include "grid/vector.h"
 #include "transport/balance.h"
 
 #include <float.h>
@@ -15,6 +16,10 @@ static const double REDUCTION = 0.03;
 
 /* Below this, the correction of one field at a time converges fast. */
 static const double LEAST_STIFFNESS = 2;
+
+/* A field that has dipped no further below zero than this share of its peak is taken for an amount,
+ * of which a shortcut leaves at least the second share. */
+static const double TOLERATED_DIP = 0.01, LEAST_KEPT = 0.01;
 
 typedef double Square[MOST_MEMBERS][MOST_MEMBERS];
 
@@ -135,16 +140,54 @@ static void reduce_row(const void *context, const Row *row)
     }
 }
 
+/* Two reactants that are both negative consume each other without end. */
+static double least_allowed(double value)
+{
+    return lesser(LEAST_KEPT * value, value);
+}
+
+/* A cell's members are held back together, which keeps their proportions. */
 static void follow_row(const void *context, const Row *row)
 {
     const Group *group = context;
-    const double *correction = group->work->correction + row->at;
-    for (int m = 0; m < group->count; m++) {
-        double *values = group->members[m]->equation.values + row->at;
-        const double *follows = group->members[m]->next + row->at;
-        for (int i = 0; i < row->n; i++)
-            values[i] += follows[i] * correction[i];
+    for (ptrdiff_t at = row->at; at < row->at + row->n; at++) {
+        double correction = group->work->correction[at];
+        for (int m = 0; m < group->count; m++) {
+            const Scalar *member = group->members[m];
+            const double value = member->equation.values[at], room = least_allowed(value) - value;
+            if (member->guarded && member->next[at] * correction < room)
+                correction = room / member->next[at];
+        }
+        for (int m = 0; m < group->count; m++)
+            group->members[m]->equation.values[at] += group->members[m]->next[at] * correction;
     }
+}
+
+static void guard_row(const void *context, const Row *row)
+{
+    const Scalar *scalar = context;
+    double *values = scalar->equation.values;
+    for (ptrdiff_t at = row->at; at < row->at + row->n; at++)
+        values[at] = greater(values[at], least_allowed(scalar->next[at]));
+}
+
+void exchange_mix(Scalars *set)
+{
+    const Block *block = &set->setting->cells.block;
+    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
+        if (scalar->guarded)
+            vector_copy(block, scalar->next, scalar->equation.values);
+    anderson_mix(set->anderson, set->scales);
+    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
+        if (scalar->guarded)
+            sweep(block, guard_row, scalar);
+}
+
+void exchange_guard(Scalars *set, bool on)
+{
+    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
+        scalar->guarded = on && (scalar->source.uses_own || scalar->diffusivity.uses_fields) &&
+                          scalar->extremes[0] >= -TOLERATED_DIP * scalar->extremes[1];
 }
 
 static void correct_leader(Scalars *set, Group *group, double time)

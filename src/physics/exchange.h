@@ -11,3 +11,9 @@ void exchange_measure(Scalar *scalar, double rate);
 /* Corrects each stiff field in turn, with the others following it as their sources demand. The
  * fields' `next` is overwritten. */
 void exchange_correct(Scalars *set, double time, double rate);
+
+/* Anderson's mixing, which also overwrites `next`. */
+void exchange_mix(Scalars *set);
+
+/* Whether those two may take amounts below zero. The plain corrections always may. */
+void exchange_guard(Scalars *set, bool on);

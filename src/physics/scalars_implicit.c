@@ -6,7 +6,7 @@
 
 #include <omp.h>
 
-enum { MOST_ITERATIONS = 500, ANDERSON_DEPTH = 6, MOST_ATTEMPTS = 100 };
+enum { MOST_ITERATIONS = 500, ANDERSON_DEPTH = 6, MOST_ATTEMPTS = 100, GUARDED_ITERATIONS = 200 };
 static const double LEAST_SHARE = 1e-6;
 
 /* A correction of a nonlinear balance need not be more exact than its matrix. */
@@ -87,8 +87,8 @@ static bool correct(Scalar *scalar, double time, double rate, bool *met, Error *
     if (!isfinite(defect.residual))
         return fail_diverged(scalar->spec->name, scalar->equation.grid, work->residual,
                              "check the sources and boundaries, or take a shorter step", error);
-    double load = greater(scalar->largest_load,
-                          greater(defect.load, lesser(defect.residual, most_load(scalar, rate))));
+    double load = greater(defect.load, lesser(greater(scalar->largest_load, defect.residual),
+                                              most_load(scalar, rate)));
     double target = greater(scalar->setting->spec->solver.tolerance * load,
                             defect.floor + scalar->source_round_off);
     scalar->largest_load = load;
@@ -144,11 +144,12 @@ static bool iterate(Scalars *set, double time, double rate, Error *error)
             return false;
         if (!unmet)
             return true;
+        exchange_guard(set, iteration < GUARDED_ITERATIONS);
         exchange_correct(set, time, rate);
         if (scalar_switched(set->fields))
             anderson_forget(set->anderson);
         else
-            anderson_mix(set->anderson, set->scales);
+            exchange_mix(set);
     }
     return fail_unconverged(unmet, error);
 }
