@@ -20,6 +20,7 @@ static const double LEAST_STIFFNESS = 2;
 /* A field that has dipped no further below zero than this share of its peak is taken for an amount,
  * of which a shortcut leaves at least the second share. */
 static const double TOLERATED_DIP = 0.01, LEAST_KEPT = 0.01;
+static const double NEGLIGIBLE = 1e-12;
 
 typedef double Square[MOST_MEMBERS][MOST_MEMBERS];
 
@@ -53,7 +54,7 @@ static void measure_row(const void *context, const Row *row)
 
 void exchange_measure(Scalar *scalar, double rate)
 {
-    if (!scalar->source.uses_own)
+    if (!scalar->source.uses_own || scalar->enthalpy)
         return;
     Tally tally;
     sweep_reduce(&scalar->equation.grid->block, measure_row, &scalar->equation, &tally, 1);
@@ -171,6 +172,22 @@ static void guard_row(const void *context, const Row *row)
         values[at] = greater(values[at], least_allowed(scalar->next[at]));
 }
 
+static void rough_row(const void *context, const Row *row)
+{
+    const Scalar *scalar = context;
+    double *values = scalar->equation.values;
+    const double *correction = scalar->setting->work.correction;
+    for (ptrdiff_t at = row->at; at < row->at + row->n; at++)
+        values[at] = greater(values[at],
+                             lesser(least_allowed(values[at] - correction[at]), scalar->base[at]));
+}
+
+void exchange_hold_back(Scalar *scalar)
+{
+    if (scalar->guarded && scalar->source.uses_others && scalar->stiffness > LEAST_STIFFNESS)
+        sweep(&scalar->equation.grid->block, rough_row, scalar);
+}
+
 void exchange_mix(Scalars *set)
 {
     const Block *block = &set->setting->cells.block;
@@ -183,11 +200,42 @@ void exchange_mix(Scalars *set)
             sweep(block, guard_row, scalar);
 }
 
+static bool is_amount(const Scalar *scalar)
+{
+    return !scalar->enthalpy && scalar->extremes[0] >= -TOLERATED_DIP * scalar->extremes[1];
+}
+
 void exchange_guard(Scalars *set, bool on)
 {
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
-        scalar->guarded = on && (scalar->source.uses_own || scalar->diffusivity.uses_fields) &&
-                          scalar->extremes[0] >= -TOLERATED_DIP * scalar->extremes[1];
+        scalar->guarded =
+            on && (scalar->source.uses_own || scalar->diffusivity.uses_fields) && is_amount(scalar);
+}
+
+static void depletion_row(const void *context, const Row *row)
+{
+    const Scalar *scalar = context;
+    double rate[ROW_MAX];
+    const double slack = NEGLIGIBLE * scalar->extremes[1] + DBL_MIN;
+    for (int i = 0; i < row->n; i++)
+        rate[i] = -scalar->trend[row->at + i] / (greater(scalar->start[row->at + i], 0) + slack);
+    tally_peak(row->tallies, rate, row->n);
+}
+
+double exchange_limit_reach(Scalars *set, Step step, double reach)
+{
+    double fastest = 0;
+    for (const Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
+        if (!scalar->source.uses_own || scalar->spec->is_heat || !is_amount(scalar))
+            continue;
+        Tally depletion;
+        sweep_reduce(&set->setting->cells.block, depletion_row, scalar, &depletion, 1);
+        fastest = greater(fastest, depletion.peak);
+    }
+    if (reach * step.length * fastest <= 1 ||
+        scalars_source_rate(set, step.from) * step.length <= 1)
+        return reach;
+    return 1 / (step.length * fastest);
 }
 
 static void correct_leader(Scalars *set, Group *group, double time)
@@ -220,7 +268,8 @@ void exchange_correct(Scalars *set, double time, double rate)
 {
     Group group = {.rate = rate, .work = &set->setting->work};
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
-        if (scalar->source.uses_own && scalar->source.uses_others && group.count < MOST_MEMBERS)
+        if (scalar->source.uses_own && scalar->source.uses_others && !scalar->enthalpy &&
+            group.count < MOST_MEMBERS)
             group.members[group.count++] = scalar;
     for (; group.count > 1 && group.leader < group.count; group.leader++)
         if (group.members[group.leader]->stiffness > LEAST_STIFFNESS)

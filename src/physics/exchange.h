@@ -4,6 +4,7 @@
 #pragma once
 
 #include "physics/scalars.h"
+#include "physics/step.h"
 
 /* After a field has been linearised: records its `stiffness` and `source_round_off`. */
 void exchange_measure(Scalar *scalar, double rate);
@@ -15,5 +16,12 @@ void exchange_correct(Scalars *set, double time, double rate);
 /* Anderson's mixing, which also overwrites `next`. */
 void exchange_mix(Scalars *set);
 
-/* Whether those two may take amounts below zero. The plain corrections always may. */
+/* After a plain correction, whose error may be far more than is left of a fast reactant. */
+void exchange_hold_back(Scalar *scalar);
+
+/* Turns on or off what keeps these three from taking amounts below zero. */
 void exchange_guard(Scalars *set, bool on);
+
+/* A backward difference starts from the last values plus `reach` steps of their trend. Returns as
+ * much of that as leaves no fast reactant negative, which would give the step false solutions. */
+double exchange_limit_reach(Scalars *set, Step step, double reach);

@@ -16,10 +16,11 @@ static const double INNER_REDUCTION = 0.03;
 static double backward_difference(Scalars *set, Step step)
 {
     double ratio = set->last_step > 0 ? step.length / set->last_step : 0;
+    const double reach = exchange_limit_reach(set, step, ratio / (1 + 2 * ratio));
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
         vector_combine(&set->setting->cells.block, scalar->base, 1, scalar->start,
-                       step.length * ratio / (1 + 2 * ratio), scalar->trend);
-    return (1 + 2 * ratio) / ((1 + ratio) * step.length);
+                       step.length * reach, scalar->trend);
+    return 1 / ((1 - reach) * step.length);
 }
 
 static double weighted_difference(Scalars *set, Step step, double weight)
@@ -71,7 +72,7 @@ static bool fail_unconverged(Scalar *scalar, Error *error)
 static double most_load(const Scalar *scalar, double rate)
 {
     const Case *spec = scalar->setting->spec;
-    if (spec->transported_count == 1 ||
+    if (spec->transported_count == 1 || scalar->enthalpy ||
         (!scalar->source.uses_fields && scalar->equation.source_slope == 0))
         return INFINITY;
     const double size = greater(-scalar->extremes[0], scalar->extremes[1]);
@@ -103,6 +104,7 @@ static bool correct(Scalar *scalar, double time, double rate, bool *met, Error *
     LinearResult result =
         scalar_correct(scalar, (LinearTarget){*met ? 0 : INNER_REDUCTION,
                                               *met ? target : target / 2, MOST_ITERATIONS});
+    exchange_hold_back(scalar);
     scalar->report->iterations += result.iterations;
     if (*met)
         scalar->report->residual = result.final / load;
@@ -139,12 +141,12 @@ static bool iterate(Scalars *set, double time, double rate, Error *error)
     Scalar *unmet = NULL;
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
         scalar_recover(set->fields);
+        exchange_guard(set, iteration < GUARDED_ITERATIONS);
         anderson_begin(set->anderson);
         if (!correct_all(set, false, time, rate, &unmet, error))
             return false;
         if (!unmet)
             return true;
-        exchange_guard(set, iteration < GUARDED_ITERATIONS);
         exchange_correct(set, time, rate);
         if (scalar_switched(set->fields))
             anderson_forget(set->anderson);
@@ -200,7 +202,7 @@ bool scalars_implicit_step(Scalars *set, Step step, Error *error)
 static void copy_fields(Scalars *set, bool to_base)
 {
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
-        double *values = scalar->equation.values;
+        double *values = scalar_state(scalar)->values;
         vector_copy(&set->setting->cells.block, to_base ? scalar->base : values,
                     to_base ? values : scalar->base);
         scalar->equation.complete = false;
