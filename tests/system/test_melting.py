@@ -66,6 +66,27 @@ monitors:
   outflow: {flux: T, over: x_max}
 """
 
+CORNER = """
+grid:
+  x: {from: 0, to: 1, cells: 32}
+  y: {from: 0, to: 1, cells: 32}
+materials:
+  ice:
+    conductivity: 1 - 0.9*liquid_fraction
+    melting: {solidus: 0, liquidus: 0, latent_heat: 20}
+heat: {initial: -0.3}
+boundaries:
+  x_min: {T: 1}
+  y_min: {T: {transfer: 5, ambient: 1}}
+  x_max: {T: -0.3}
+time: {end: 4, step: 4, scheme: implicit}
+monitors:
+  energy: {integral: enthalpy}
+  left: {flux: T, over: x_min}
+  below: {flux: T, over: y_min}
+  right: {flux: T, over: x_max}
+"""
+
 LUMP = """
 grid:
   x: {from: 0, to: 1, cells: 4}
@@ -110,8 +131,10 @@ def test_automatic_steps_do_not_crawl(buran):
 @pytest.mark.parametrize("melting_range", [0, 1e-6])
 def test_front_crosses_hundreds_of_cells_in_a_step(buran, melting_range):
     result = buran.run(SLAB, set={"n": 8000, "L": 50, "range": melting_range,
-                                  "time": "{end: 0.5, step: 0.5}"})
-    assert result.monitors["front"] == pytest.approx(neumann_front(50, 0.5), rel=0.02)
+                                  "time": "{end: 0.5, step: 0.5, scheme: implicit}"})
+    # One backward Euler step leaves T + L + 0.5 = step*T'' in the liquid, which is solved exactly.
+    depth = root(lambda s: 50.5 * math.cosh(s) + 0.5 * math.sinh(s) - 51.5, 0, 1)
+    assert result.monitors["front"] == pytest.approx(depth * math.sqrt(0.5), rel=1e-3)
 
 
 @pytest.mark.parametrize("changes", [
@@ -143,28 +166,6 @@ def test_materials_store_and_heat_by_their_shares(buran):
                      "b: {conductivity: 1e9, density: 5 + 0*sqrt(x - 0.3), heat_source: 10}}",
         "regions.right": "{material: b, box: {x: [0.4, 1]}}", "heat.source": 0})
     assert result.monitors["warmth"] == pytest.approx(1 + 6.4 / 3.8, rel=1e-5)
-
-
-CORNER = """
-grid:
-  x: {from: 0, to: 1, cells: 32}
-  y: {from: 0, to: 1, cells: 32}
-materials:
-  ice:
-    conductivity: 1 - 0.9*liquid_fraction
-    melting: {solidus: 0, liquidus: 0, latent_heat: 20}
-heat: {initial: -0.3}
-boundaries:
-  x_min: {T: 1}
-  y_min: {T: {transfer: 5, ambient: 1}}
-  x_max: {T: -0.3}
-time: {end: 4, step: 4, scheme: implicit}
-monitors:
-  energy: {integral: enthalpy}
-  left: {flux: T, over: x_min}
-  below: {flux: T, over: y_min}
-  right: {flux: T, over: x_max}
-"""
 
 
 @pytest.mark.parametrize("changes", [
@@ -228,8 +229,9 @@ def test_unsound_capacity_is_named(buran, capacity, words):
 
 @pytest.mark.parametrize("case, changes", [
     (BLOCK, {"flow.stream_function": "0.1*sin(pi*x)*sin(pi*y)", "time": "{end: 0.1}"}),
-    (BLOCK, {"scalars.C": "{source: 1}", "materials.alloy.heat_capacity": "1 + C"}),
-    (BAR, {})], ids=["stirred", "coupled", "steady"])
+    pytest.param(BLOCK, {"scalars.C": "{source: 1}", "materials.alloy.heat_capacity": "1 + C"},
+                 marks=pytest.mark.slow),
+    pytest.param(BAR, {}, marks=pytest.mark.slow)], ids=["stirred", "coupled", "steady"])
 def test_same_bits_on_ranks_and_across_a_resume(buran, case, changes):
     whole = buran.run(case, set=changes)
     buran.run(case, "--max-steps", 2, set=changes, out="paused", status=75, threads=2)
