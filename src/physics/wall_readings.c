@@ -70,10 +70,12 @@ double walls_correction(const Walls *walls, const int cell[AXES], const double p
         law = law_across(walls, &gap, &(Error){0});
         return law.held ? nearness * (law.value - interpolate(walls, cell, gap.foot)) : 0;
     }
-    if (walls->equation->live[at] == 0 || !(gap.conductivity > 0) || gap.with_drift != gap.crossing)
+    /* Across a negative distance the film can cancel the conduction, which then tells nothing. */
+    const double both = gap.conductivity + gap.distance * law.film.transfer;
+    if (fabs(both) < gap.conductivity / 2 || !(gap.conductivity > 0) ||
+        gap.with_drift != gap.crossing)
         return 0;
     const double wall =
-        (gap.conductivity * walls->equation->values[at] + gap.distance * law.film.flux) /
-        (gap.conductivity + gap.distance * law.film.transfer);
+        (gap.conductivity * walls->equation->values[at] + gap.distance * law.film.flux) / both;
     return nearness * (wall - interpolate(walls, cell, gap.foot));
 }
