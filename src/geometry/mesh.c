@@ -173,34 +173,42 @@ typedef struct {
     double *at;
 } Breaking;
 
-static bool add_break(Breaking *job, double at)
+static bool is_new_break(const Breaking *job, double at)
 {
     bool needed = at > job->box.low[job->axis] && at < job->box.high[job->axis];
-    for (int n = 0; n < job->count; n++)
-        needed &= job->at[n] != at;
-    if (needed && job->count < job->most)
-        job->at[job->count++] = at;
-    return job->count == job->most;
+    for (int n = 0; needed && n < job->count; n++)
+        needed = job->at[n] != at;
+    return needed && job->count < job->most;
 }
 
-/* An edge across the axis is a crease, or the rim of a face normal to it. Those of triangles
- * smaller than the box belong to a curved surface, and need no break. */
+static void add_break(Breaking *job, double at)
+{
+    if (is_new_break(job, at))
+        job->at[job->count++] = at;
+}
+
+/* Triangles smaller than the box belong to a curved surface, unless they are normal to the axis. */
+static bool is_flat_face(const Breaking *job, const Triangle *triangle)
+{
+    const Bounds bounds = triangle_bounds(triangle);
+    bool flat = bounds.low[job->axis] == bounds.high[job->axis];
+    for (int a = 0; a < AXES && a < job->dimensions; a++)
+        flat |= job->box.high[a] > job->box.low[a] &&
+                bounds.high[a] - bounds.low[a] >= job->box.high[a] - job->box.low[a];
+    return flat;
+}
+
+/* An edge across the axis is a crease, or the rim of a face normal to it. */
 static bool add_creases(void *context, const Triangle *triangle)
 {
     Breaking *job = context;
-    const Bounds bounds = triangle_bounds(triangle);
-    bool large = bounds.low[job->axis] == bounds.high[job->axis];
-    for (int a = 0; a < job->dimensions; a++)
-        large |= job->box.high[a] > job->box.low[a] &&
-                 bounds.high[a] - bounds.low[a] >= job->box.high[a] - job->box.low[a];
-    if (!large || !touches(&job->box, triangle))
-        return false;
     for (int c = 0; c < 3; c++) {
         const double at = triangle->corner[c][job->axis];
-        if (at == triangle->corner[(c + 1) % 3][job->axis] && add_break(job, at))
-            return true;
+        if (at == triangle->corner[(c + 1) % 3][job->axis] && is_new_break(job, at) &&
+            is_flat_face(job, triangle) && touches(&job->box, triangle))
+            add_break(job, at);
     }
-    return false;
+    return job->count == job->most;
 }
 
 static int breaks(const Shape *shape, const Bounds *box, int axis, double *at, int most)
