@@ -276,7 +276,14 @@ void sampler_fill_packed(Sampler *sampler, double time, double *packed)
     sweep_box(&lattice->grid->block, lattice->box, fill_row, &(Filling){sampler, packed, true});
 }
 
-/* The first point of the box, x fastest, where the formula is not finite. */
+static bool is_in_closed_cell(const Sampler *sampler, ptrdiff_t at)
+{
+    const Geometry *geometry = sampler->fields->geometry;
+    return geometry && geometry->open && sampler->lattice.grid->stagger == CELL_CENTRED &&
+           geometry->open[at] == 0;
+}
+
+/* The first point of the box, x fastest, where the formula is needed and not finite. */
 static bool find_undefined(const Sampler *sampler, int cell[AXES])
 {
     const Box box = sampler->lattice.box;
@@ -288,7 +295,7 @@ static bool find_undefined(const Sampler *sampler, int cell[AXES])
                 row.n = lesser_int(ROW_MAX, box.high[0] - cell[0]);
                 sampler_row(sampler, &row, values);
                 for (int i = 0; i < row.n; i++, cell[0]++)
-                    if (!isfinite(values[i]))
+                    if (!isfinite(values[i]) && !is_in_closed_cell(sampler, row.at + i))
                         return true;
             }
     return false;

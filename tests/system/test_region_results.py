@@ -93,6 +93,10 @@ def test_a_formula_may_be_undefined_in_closed_cells(buran, key):
         solve("1 + x"), abs=1e-6, nan_ok=True)
 
 
+def test_a_formula_is_needed_at_the_centre_of_a_cut_cell(buran):
+    assert "y = 0.25" in buran.run(FLOOR, set={"heat.initial": "sqrt(y - 0.27)"}, status=2).stderr
+
+
 def test_check_lists_regions_and_their_boundaries(buran):
     heater = {"boundaries.hot": "{side: floor, where: x > 0.5, T: 2}"}
     report = buran.check(FLOOR, set=heater).stdout
