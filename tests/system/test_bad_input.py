@@ -45,7 +45,7 @@ def save(tmp_path):
     ("conductivity: 2", "conductivity: -2", "8:25: materials.steel.conductivity", "positive"),
     ("air(1.5)", "air(3)", "12:14: boundaries.x_max.T", "outside its range of 0 to 2"),
     ("[0.5]", "[1.5]", "15:27: monitors.middle.at[0]", "outside the domain"),
-    ("heat: {}", "regions: {a: {}}", "9:14: regions.a", "no shape"),
+    ("heat: {}", "regions: {a: {}}\nheat: {}", "9:14: regions.a", "no shape"),
     ("  steel", "\tsteel", "8:1", "tab"),
 ])
 def test_a_mistake_is_placed_and_nothing_is_written(buran, save, old, new, place, words):
