@@ -127,10 +127,11 @@ static void settle_centre(const Scene *scene, const Bounds *box, Facet *facet)
 /* The area of a strip that is as wide as round-off. */
 static double least_area(const Survey *survey, const int cell[AXES], const Bounds *box)
 {
+    const double volume = grid_volume(survey->grid, cell[0], cell[1], cell[2]);
     double widest = 0, blur = 0;
     for (int a = 0; a < survey->grid->block.dimensions; a++) {
         const double width = box->high[a] - box->low[a];
-        widest = greater(widest, grid_volume(survey->grid, cell[0], cell[1], cell[2]) / width);
+        widest = greater(widest, volume / width);
         blur = greater(blur, survey->snap[a] / width);
     }
     return 16 * blur * widest;

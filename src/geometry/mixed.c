@@ -13,9 +13,10 @@ static int spans_of_ray(const Survey *survey, const Stretch *stretches, int coun
                         double start, double face, Span *spans)
 {
     const double snap = survey->snap[axis];
-    double from = start;
+    const double first = start;
     int made = 0;
-    for (const Stretch *stretch = stretches; stretch < stretches + count; from = stretch++->end) {
+    for (const Stretch *stretch = stretches; stretch < stretches + count; stretch++) {
+        const double from = stretch > stretches ? stretch[-1].end : first;
         if (survey_is_hole(survey, stretch->region)) {
             if (from <= face + snap && stretch->end >= face - snap)
                 return 0;

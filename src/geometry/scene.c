@@ -166,14 +166,13 @@ int scene_trace(const Scene *scene, const double from[AXES], int axis, double to
         line.cell[a] = scene->cell[a];
     }
     int count = 0;
-    for (double shift = periodic_shift(survey, axis, from[axis] + snap);;
-         shift += along->to - along->from) {
+    double shift = periodic_shift(survey, axis, from[axis] + snap);
+    do {
         line.from[axis] = lesser(greater(from[axis] - shift, along->from), along->to - 2 * snap);
         line.to = greater(lesser(to - shift, along->to), along->from + 2 * snap);
         count = trace_within(scene, &line, shift, stretches, count);
-        if (!survey->grid->block.periodic[axis] || to - shift <= along->to + snap)
-            break;
-    }
+        shift += along->to - along->from;
+    } while (survey->grid->block.periodic[axis] && to - shift > along->from + snap);
     stretches[count - 1].end = to;
     return count;
 }

@@ -109,10 +109,9 @@ static Cover gather_region(Scene *scene, int region, const Part *parts, int part
     const Shape *shape = plan->regions[region].shape, *members[SPARE_LEAVES];
     const int before = scene->leaf_count;
     const int room = lesser_int(SPARE_LEAVES, plan->region_count + SPARE_LEAVES - before - region);
-    int count = room + 1;
-    if (shape->kind->members && part_count == 1)
-        count = shape->kind->members(shape, &parts[0].bounds, members, room);
-    if (count > room) {
+    const bool divides = shape->kind->members && part_count == 1;
+    int count = divides ? shape->kind->members(shape, &parts[0].bounds, members, room) : 1;
+    if (!divides || count > room) {
         members[0] = shape;
         count = 1;
     }

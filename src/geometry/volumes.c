@@ -247,7 +247,8 @@ void geometry_region_fraction(const Geometry *geometry, int region, double *frac
 {
     const Survey *survey = &((const Cutter *)geometry)->survey;
     const int named = survey_material(survey, region) == NAMES_ONLY ? region : NO_REGION;
-    tour_cells((Tour){survey, named, store_region_share, &(RegionShare){region, fraction}});
+    if (!tour_cells((Tour){survey, named, store_region_share, &(RegionShare){region, fraction}}))
+        fraction[0] = NAN; /* memory ran out; this spoils any sum, so it cannot pass unseen */
 }
 
 static void note_named(void *context, Worker *worker, const int cell[AXES])

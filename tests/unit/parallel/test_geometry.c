@@ -115,7 +115,7 @@ static void check_closure(const Bench *bench, double tolerance)
         for (; n < geometry->facet_count && !memcmp(geometry->facets[n].cell, c, sizeof c); n++)
             for (int a = 0; a < AXES; a++)
                 vector[a] += geometry->facets[n].area * geometry->facets[n].normal[a];
-        for (int a = 0; a < (bench->axisymmetric ? 1 : bench->dimensions); a++) {
+        for (int a = 0; a < (bench->axisymmetric ? 1 : AXES); a++) {
             const double *aperture = geometry->aperture[a] + block_index(block, c[0], c[1], c[2]);
             assert_close(vector[a] / grid_face_area(&bench->grid, a, c),
                          aperture[0] - aperture[block->stride[a]], tolerance);
