@@ -30,7 +30,8 @@ static void create_state(Enthalpy *enthalpy)
     const Grid *grid = &setting->cells;
     equation_create(&enthalpy->stored, &setting->arena);
     enthalpy->heat->carried = &enthalpy->stored;
-    state_add_field(&setting->state, "T.enthalpy", STATE_SOLUTION, grid, &enthalpy->stored.values);
+    /* As history, so that a run may resume from one that had T alone. */
+    state_add_field(&setting->state, "T.enthalpy", STATE_HISTORY, grid, &enthalpy->stored.values);
     enthalpy->slope = block_field(&grid->block, &setting->arena);
     if (setting->spec->time.steady) {
         state_add_numbers(&setting->state, "enthalpy.width", &enthalpy->search.width, 1);

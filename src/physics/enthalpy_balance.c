@@ -248,7 +248,7 @@ static void project_row(const void *context, const Row *row)
         const MixturePoint from = mixture_at(mixture, at, before);
         const double share = enthalpy->slope[at] > from.capacity ? damping : 1;
         double stored = enthalpy->stored.values[at] + share * enthalpy->slope[at] * change;
-        double after = mixture_temperature(mixture, at, stored, meant);
+        double after = mixture_temperature(mixture, at, stored, isnan(meant) ? before : meant);
         const double noise = 1e-13 * (fabs(before) + fabs(stored) / from.capacity);
         const bool overshoots = fabs(after - before) > OVERSHOOT * fabs(change) + noise;
         after = overshoots ? meant : after;

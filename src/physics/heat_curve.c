@@ -123,12 +123,13 @@ static double next_stop(const HeatCurve *curve, double from, double to)
 static CurvePoint integrate(const HeatCurve *curve, ptrdiff_t at, double temperature)
 {
     CurvePoint point = {.latent = latent_heat(curve, at)};
-    for (Interval piece = {0, 0}; piece.from != temperature && isfinite(temperature);
-         piece.from = piece.to) {
+    Interval piece = {0, 0};
+    while (piece.from != temperature && isfinite(temperature)) {
         piece.to = next_stop(curve, piece.from, temperature);
         const Interval liquid = {liquid_within(curve, piece, piece.from),
                                  liquid_within(curve, piece, piece.to)};
         point.sensible += (piece.to - piece.from) * gauss_mean(curve, FACTORS, at, piece, liquid);
+        piece.from = piece.to;
     }
     const Samples here = {1, {temperature}, {melting_fraction(curve->melting, temperature, 0)}};
     evaluate(curve, FACTORS, at, &here, &point.capacity);

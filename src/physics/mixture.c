@@ -69,8 +69,9 @@ static Bounds find_branch(const Mixture *mixture, ptrdiff_t at, double enthalpy)
 /* Newton's method, which falls back on bisection where it would leave the bounds. */
 double mixture_temperature(const Mixture *mixture, ptrdiff_t at, double enthalpy, double guess)
 {
+    /* A temperature at which the capacity is unsound stays, for the check to name. */
     if (!isfinite(enthalpy))
-        return enthalpy;
+        return isnan(mixture_at(mixture, at, guess).capacity) ? guess : enthalpy;
     Bounds bounds = find_branch(mixture, at, enthalpy);
     if (bounds.low == bounds.high)
         return bounds.low;

@@ -143,6 +143,8 @@ def test_front_crosses_hundreds_of_cells_in_a_step(buran, melting_range):
     {"regions.ball.material": "none", "time": "{end: 0.4, scheme: explicit}", "heat.source": 0,
      "boundaries.x_min.T.flux": 13},
     {"flow.stream_function": "sin(pi*x)*sin(pi*y)", "regions.ball.material": "wax"},
+    {"flow.prescribed": "[0, 0]", "scalars.C": "{initial: x, convection: cabaret}"},
+    {"scalars.phi": "{steady: true, diffusivity: 1 + liquid_fraction}", "boundaries.x_min.phi": 1},
     {"materials.alloy.heat_capacity": "(1 + y)*(3 + tanh(T))"},
     {"scalars.C": "{source: 1}", "materials.alloy.heat_capacity": "1 + C"}], ids=str)
 def test_energy_is_conserved(buran, changes):
@@ -220,21 +222,34 @@ def test_each_layer_carries_its_own_capacity(buran):
 
 
 @pytest.mark.parametrize("capacity, words", [
-    ("2 - T", "is negative"), ("c(T)", "table"), ("sqrt(2 - T)", "not a finite number")])
-def test_unsound_capacity_is_named(buran, capacity, words):
+    ("2 - T", "is negative"), ("c(T)", "table"), ("sqrt(2 - T)", "not a finite number"),
+    ("2 - T*(1 + x)/2", "is negative"), ("1 + x - 3*C", "is negative")])
+@pytest.mark.parametrize("scheme", ["auto", "implicit"])
+def test_unsound_capacity_is_named(buran, capacity, words, scheme):
     result = buran.run(LUMP, status=3, set={
-        "tables.c.points": "[[0.5, 1], [2, 2]]", "materials.body.heat_capacity": capacity})
+        "tables.c.points": "[[0.5, 1], [2, 2]]", "materials.body.heat_capacity": capacity,
+        "scalars.C.source": 1, "time.scheme": scheme})
     assert "heat_capacity" in result.stderr and words in result.stderr
+
+
+def test_resume_from_a_steady_state_keeps_it(buran):
+    changes = {"range": 0.2, "boundaries.x_max.T": -1, "n": 20}
+    steady = buran.run(SLAB, set={**changes, "time": "steady"}, out="both").monitors
+    later = buran.run(SLAB, "--resume", set=changes, out="both").monitors
+    assert later["front"] == pytest.approx(steady["front"], rel=1e-6)
 
 
 @pytest.mark.parametrize("case, changes", [
     (BLOCK, {"flow.stream_function": "0.1*sin(pi*x)*sin(pi*y)", "time": "{end: 0.1}"}),
     pytest.param(BLOCK, {"scalars.C": "{source: 1}", "materials.alloy.heat_capacity": "1 + C"},
                  marks=pytest.mark.slow),
-    pytest.param(BAR, {}, marks=pytest.mark.slow)], ids=["stirred", "coupled", "steady"])
+    pytest.param(BLOCK, {"regions.ball.material": "none", "time": "{end: 0.2}",
+                         "boundaries.ball.T": 2}, marks=pytest.mark.slow),
+    pytest.param(BAR, {}, marks=pytest.mark.slow)], ids=["stirred", "coupled", "hole", "steady"])
 def test_same_bits_on_ranks_and_across_a_resume(buran, case, changes):
     whole = buran.run(case, set=changes)
     buran.run(case, "--max-steps", 2, set=changes, out="paused", status=75, threads=2)
     resumed = buran.run(case, "--resume", set=changes, out="paused", ranks=3)
     assert resumed.checksum == whole.checksum
-    assert np.array_equal(resumed.fields()["liquid_fraction"], whole.fields()["liquid_fraction"])
+    np.testing.assert_array_equal(
+        resumed.fields()["liquid_fraction"], whole.fields()["liquid_fraction"])
