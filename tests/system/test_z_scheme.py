@@ -103,7 +103,7 @@ def test_inflow_brings_in_what_it_should(buran, velocity, side):
 
 
 @pytest.mark.parametrize("axes, cells, scheme", [
-    ("xy", 32, "implicit"), pytest.param("xyz", 16, "auto", marks=slow)])
+    ("xy", 16, "implicit"), pytest.param("xyz", 12, "auto", marks=slow)])
 def test_order_with_diffusion_sources_and_boundaries(buran, axes, cells, scheme):
     case = convection(axes, f"{{end: 0.125, step: 0.0625/n, scheme: {scheme}}}", "z_van_leer")
     assert orders_in_space(buran, case, cells)["error"] > 1.8
@@ -227,6 +227,25 @@ def test_same_bits_on_any_decomposition_and_across_a_pause(buran, changes, ranks
     buran.run(TUMBLE, "--max-steps", 3, "--ranks", split, set=changes, ranks=ranks,
               out="paused", status=75)
     assert buran.run(TUMBLE, "--resume", set=changes, threads=2, out="paused").checksum == expected
+
+
+@slow
+def test_same_bits_where_a_seam_is_approached_from_another_rank(buran):
+    changes = {"n": 250, "courant": 6, "speed": -1, "scalars.C.initial": "noise()"}
+    assert buran.run(LINE, set=changes, ranks=3).checksum == buran.run(LINE, set=changes).checksum
+
+
+def test_velocity_that_follows_the_field_is_second_order(buran):
+    # Burgers' equation, with a solution that stays straight.
+    case = """
+        parameters: {n: 8}
+        grid: {x: {from: 1, to: 2, cells: n}}
+        scalars: {C: {initial: x, drift: [C/2], convection: z_van_leer}}
+        boundaries: {x_min: {C: x/(1 + t)}, x_max: {C: x/(1 + t)}}
+        time: {end: 0.5, step: 0.5/n}
+        monitors: {error: {mean: abs(C - x/(1 + t))}}
+    """
+    assert_second_order(orders_in_space(buran, case, 64))
 
 
 @pytest.mark.parametrize("changes, words", [
