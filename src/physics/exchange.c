@@ -11,7 +11,7 @@
 #include <float.h>
 #include <math.h>
 
-enum { MOST_MEMBERS = 24, PIECE = 32, MOST_ITERATIONS = 100 };
+enum { MOST_MEMBERS = 24, PIECE = 32, FIRST_CORRECTIONS = 3, MOST_ITERATIONS = 100 };
 static const double REDUCTION = 0.03;
 
 /* Below this, the correction of one field at a time converges fast. */
@@ -102,6 +102,13 @@ static void reduce_cell(const Group *group, const Piece *piece, const Row *row, 
         for (int c = 0; c < n; c++)
             inverse[r][c] =
                 (r == c ? group->rate * piece->storage[r][i] : 0) - volume * piece->slopes[r][c][i];
+    /* A member that its own source does not hold here spreads what it is given, and hardly follows.
+     */
+    for (int m = 0; m < n; m++) {
+        const double stored = group->rate * piece->storage[m][i];
+        const double loose = stored / greater(inverse[m][m], stored);
+        inverse[m][m] += m == leader ? 0 : loose * loose * piece->transport[m][i];
+    }
     const bool coupled = invert(inverse, n) && inverse[leader][leader] > 0;
     const double sink = coupled ? 1 / inverse[leader][leader]
                                 : group->rate * piece->storage[leader][i] +
@@ -184,7 +191,9 @@ static void rough_row(const void *context, const Row *row)
 
 void exchange_hold_back(Scalar *scalar)
 {
-    if (scalar->guarded && scalar->source.uses_others && scalar->stiffness > LEAST_STIFFNESS)
+    /* Reactants that have yet to meet show no stiffness, so the first few are always held back. */
+    if (scalar->guarded && scalar->source.uses_others &&
+        (scalar->stiffness > LEAST_STIFFNESS || scalar->corrections++ < FIRST_CORRECTIONS))
         sweep(&scalar->equation.grid->block, rough_row, scalar);
 }
 
@@ -264,14 +273,19 @@ static void correct_leader(Scalars *set, Group *group, double time)
         group->members[m]->equation.complete = false;
 }
 
-void exchange_correct(Scalars *set, double time, double rate)
+bool exchange_correct(Scalars *set, double time, double rate)
 {
     Group group = {.rate = rate, .work = &set->setting->work};
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
         if (scalar->source.uses_own && scalar->source.uses_others && !scalar->enthalpy &&
             group.count < MOST_MEMBERS)
             group.members[group.count++] = scalar;
-    for (; group.count > 1 && group.leader < group.count; group.leader++)
-        if (group.members[group.leader]->stiffness > LEAST_STIFFNESS)
-            correct_leader(set, &group, time);
+    bool any = false;
+    for (; group.count > 1 && group.leader < group.count; group.leader++) {
+        if (group.members[group.leader]->stiffness <= LEAST_STIFFNESS)
+            continue;
+        correct_leader(set, &group, time);
+        any = true;
+    }
+    return any;
 }

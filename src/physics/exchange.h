@@ -10,8 +10,8 @@
 void exchange_measure(Scalar *scalar, double rate);
 
 /* Corrects each stiff field in turn, with the others following it as their sources demand. The
- * fields' `next` is overwritten. */
-void exchange_correct(Scalars *set, double time, double rate);
+ * fields' `next` is overwritten. False if none is stiff. */
+bool exchange_correct(Scalars *set, double time, double rate);
 
 /* Anderson's mixing, which also overwrites `next`. */
 void exchange_mix(Scalars *set);

@@ -34,6 +34,7 @@ typedef struct {
     double extremes[2]; /* the least and the greatest value so far */
     double largest_load;
     bool guarded;            /* shortcuts of the iteration must not take it below zero */
+    int corrections;         /* in this solve, before it showed stiffness */
     double stiffness;        /* in this step, how much faster than it the source pulls back */
     double source_round_off; /* and what that alone leaves in the residual */
 } Scalar;

@@ -6,7 +6,13 @@
 
 #include <omp.h>
 
-enum { MOST_ITERATIONS = 500, ANDERSON_DEPTH = 6, MOST_ATTEMPTS = 100, GUARDED_ITERATIONS = 200 };
+enum {
+    MOST_ITERATIONS = 500,
+    ANDERSON_DEPTH = 6,
+    MOST_ATTEMPTS = 100,
+    GUARDED_ITERATIONS = 200,
+    SPELL = 25
+};
 static const double LEAST_SHARE = 1e-6;
 
 /* A correction of a nonlinear balance need not be more exact than its matrix. */
@@ -67,13 +73,13 @@ static bool fail_unconverged(Scalar *scalar, Error *error)
                 place_of_extreme(scalar->equation.grid, scalar->equation.values).text);
 }
 
-/* A fast reaction's first residual may be far more than the field holds, and an error in proportion
- * to it would pass to the fields that it feeds. */
+/* The first residual of a fast reaction or a steep front may be far more than the field holds, and
+ * an error in proportion to it would show in the total. */
 static double most_load(const Scalar *scalar, double rate)
 {
-    const Case *spec = scalar->setting->spec;
-    if (spec->transported_count == 1 || scalar->enthalpy ||
-        (!scalar->source.uses_fields && scalar->equation.source_slope == 0))
+    const bool reacts = scalar->setting->spec->transported_count > 1 &&
+                        (scalar->source.uses_fields || scalar->equation.source_slope != 0);
+    if (scalar->enthalpy || !(reacts || scalar->diffusivity.uses_fields))
         return INFINITY;
     const double size = greater(-scalar->extremes[0], scalar->extremes[1]);
     return rate * scalar->equation.capacity * size * grid_volume_norm(scalar->equation.grid);
@@ -139,6 +145,7 @@ static bool iterate(Scalars *set, double time, double rate, Error *error)
     if (set->fields[0].enthalpy)
         enthalpy_begin_solve(set->fields[0].enthalpy);
     Scalar *unmet = NULL;
+    bool exchanges = false;
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
         scalar_recover(set->fields);
         exchange_guard(set, iteration < GUARDED_ITERATIONS);
@@ -147,8 +154,10 @@ static bool iterate(Scalars *set, double time, double rate, Error *error)
             return false;
         if (!unmet)
             return true;
-        exchange_correct(set, time, rate);
-        if (scalar_switched(set->fields))
+        /* At a sharp flame the two kinds of correction may undo each other, so spells alternate. */
+        if (iteration / SPELL % 2 == 0)
+            exchanges = exchange_correct(set, time, rate);
+        if (scalar_switched(set->fields) || (exchanges && (iteration + 1) % SPELL == 0))
             anderson_forget(set->anderson);
         else
             exchange_mix(set);
@@ -159,7 +168,7 @@ static bool iterate(Scalars *set, double time, double rate, Error *error)
 static bool solve(Scalars *set, double time, double rate, Error *error)
 {
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
-        scalar->stiffness = scalar->source_round_off = 0;
+        scalar->stiffness = scalar->source_round_off = scalar->corrections = 0;
     Scalar *unmet = NULL;
     if (!correct_all(set, true, time, rate, &unmet, error))
         return false;

@@ -118,3 +118,18 @@ def test_potential_without_a_solution(buran):
     ({"scalars.dust.drift": "[0, log(y - 2)]"}, "not a finite number")])
 def test_refusals(buran, change, words):
     assert words in buran.check(BUBBLES, set=change, status=2).stderr
+
+
+@pytest.mark.parametrize("time", ["{end: 0.2}", "{end: 0.2, step: 0.05, scheme: implicit}"])
+def test_drift_and_potential_round_a_hole(buran, time):
+    history = buran.run("""
+        grid: {x: {to: 1, cells: 20}, y: {to: 1, cells: 20}}
+        regions: {rod: {material: none, sphere: {center: [0.5, 0.5], radius: 0.22}}}
+        scalars:
+          ions: {initial: 1, diffusivity: 0.1, drift: [-dphi_dx, -dphi_dy]}
+          phi: {steady: true, diffusivity: 1, source: ions - 1}
+        boundaries: {rod: {phi: 0}, x_min: {phi: 0.3}}
+        time: %s
+        monitors: {amount: {mean: ions}, most: {max: ions}, least: {min: ions}}""" % time).history
+    assert np.allclose(history["amount"], 1, atol=1e-7, rtol=0)
+    assert 0 < history["least"][-1] < 1 < history["most"][-1] < 10

@@ -24,6 +24,23 @@ def test_fast_equilibrium_diffuses_as_one(buran, time, k, diffusivity):
     assert np.median(result.residuals["A_iterations"]) < 60
 
 
+@pytest.mark.parametrize("time", ["{end: 1, step: 0.05, scheme: implicit}", "{end: 1}"])
+@pytest.mark.parametrize("rate", ["k*A*B", "k*(A*B - 0.01*C)", "k*A^2*B"])
+def test_flame_conserves_its_elements(buran, time, rate):
+    monitors = buran.run(f"""
+        parameters: {{k: 1e6}}
+        grid: {{x: {{to: 1, cells: 40}}}}
+        scalars:
+          A: {{initial: x < 0.5, diffusivity: 0.1, source: -{rate}}}
+          B: {{initial: 2*(x > 0.5), diffusivity: 0.05, source: -{rate}}}
+          C: {{diffusivity: 0.01, source: {rate}}}
+        time: {time}
+        monitors: {{a: {{mean: A + C}}, b: {{mean: B + C}}, least: {{min: "min(A, B)"}}}}
+        """).monitors
+    assert (monitors["a"], monitors["b"]) == pytest.approx((0.5, 1), abs=1e-7)
+    assert monitors["least"] > -1e-3
+
+
 @pytest.mark.parametrize("time", ["{end: 40, step: 0.5}", "{end: 40}"])
 def test_robertson(buran, time):
     monitors = buran.run(f"""
