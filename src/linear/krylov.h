@@ -24,8 +24,8 @@ typedef struct {
         *pattern;       /* each cell's open faces and anchor, as last seen; NULL without links */
     bool found, active; /* for that pattern; for the present operator */
     Clusters clusters;
-    int *pocket;           /* of each cluster: the first cluster of its pocket, if that floats */
-    double *volume, *sums; /* of each pocket */
+    int *pocket; /* of each cluster: the first cluster of its pocket, if that floats */
+    double *volume, *sums, *gross; /* of each pocket */
 } Pockets;
 
 typedef struct {
@@ -97,6 +97,7 @@ void balance_centre(const Krylov *krylov);
 void pockets_update(Krylov *krylov);
 double pockets_balance(Krylov *krylov);
 void pockets_centre(const Krylov *krylov);
+double pockets_excess(const Krylov *krylov, double *loads, double share);
 
 /* deflation.c, all collective. Preparing is false if the operator cannot be deflated. Correcting
  * adds to a direction, or to zero, the constant on each cluster that balances what it leaves of r.

@@ -118,6 +118,7 @@ static bool find_floating(Krylov *krylov)
         return false;
     pockets->pocket = arena_allocate(&pockets->arena, (size_t)clusters->count, sizeof(int));
     pockets->volume = arena_allocate(&pockets->arena, (size_t)clusters->count, sizeof(double));
+    pockets->gross = arena_allocate(&pockets->arena, (size_t)clusters->count, sizeof(double));
     double *sums = pockets->sums =
         arena_allocate(&pockets->arena, (size_t)clusters->count, sizeof(double));
     if (!network_build(&network, clusters, MOST_NETWORK_LINKS, &pockets->arena) ||
@@ -174,6 +175,18 @@ static void lower_row(const void *context, const Row *row)
     krylov_feed(krylov, row);
 }
 
+/* Among the pockets whose sum is over a share of their gross. */
+static double worst_sum(const Pockets *pockets, double share)
+{
+    double worst = 0;
+    for (int c = 0; c < pockets->clusters.count; c++) {
+        const double least = share > 0 ? share * pockets->gross[c] : 0;
+        if (pockets->pocket[c] == c && fabs(pockets->sums[c]) > greater(fabs(worst), least))
+            worst = pockets->sums[c];
+    }
+    return worst;
+}
+
 double pockets_balance(Krylov *krylov)
 {
     const Pockets *pockets = &krylov->pockets;
@@ -182,11 +195,24 @@ double pockets_balance(Krylov *krylov)
     add_up(&residual, pockets->sums);
     sweep_reduce(krylov_block(krylov), lower_row, &residual, &square, 1);
     krylov->norm = sqrt(tally_sum(&square));
-    double worst = 0;
-    for (int c = 0; c < pockets->clusters.count; c++)
-        if (pockets->pocket[c] == c && fabs(pockets->sums[c]) > fabs(worst))
-            worst = pockets->sums[c];
-    return worst;
+    return worst_sum(pockets, 0);
+}
+
+static void magnitude_row(const void *context, const Row *row)
+{
+    double *values = ((const Quantity *)context)->field + row->at;
+    for (int i = 0; i < row->n; i++)
+        values[i] = fabs(values[i]);
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter) */
+double pockets_excess(const Krylov *krylov, double *loads, double share)
+{
+    const Quantity load = {krylov, loads, false};
+    add_up(&load, krylov->pockets.sums);
+    sweep(krylov_block(krylov), magnitude_row, &load);
+    add_up(&load, krylov->pockets.gross);
+    return worst_sum(&krylov->pockets, share);
 }
 
 void pockets_centre(const Krylov *krylov)

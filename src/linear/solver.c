@@ -111,6 +111,16 @@ LinearResult linear_solve(LinearSolver *solver, double *b, double *x, LinearTarg
     return result;
 }
 
+bool linear_has_pockets(const LinearSolver *solver)
+{
+    return solver->krylov.pockets.active;
+}
+
+double linear_pocket_excess(const LinearSolver *solver, double *loads, double share)
+{
+    return pockets_excess(&solver->krylov, loads, share);
+}
+
 double linear_bytes_per_cell(bool variable_coefficients, bool symmetric)
 {
     /* For three dimensions. The coarse levels of a stretched grid take more. */

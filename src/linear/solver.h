@@ -39,5 +39,11 @@ void linear_update(LinearSolver *solver, const Operator *op);
  * of the worst. */
 LinearResult linear_solve(LinearSolver *solver, double *b, double *x, LinearTarget target);
 
+bool linear_has_pockets(const LinearSolver *solver);
+
+/* Given that there are floating pockets: the largest sum of `loads` in one of them that is more
+ * than `share` of the sum of their magnitudes there, or 0. Overwrites the loads. */
+double linear_pocket_excess(const LinearSolver *solver, double *loads, double share);
+
 /* About how many bytes a cell a solver takes, without building one. */
 double linear_bytes_per_cell(bool variable_coefficients, bool symmetric);

@@ -46,6 +46,22 @@ static bool check_balance(const Scalar *scalar, Defect defect, LinearResult resu
                 scalar->spec->name, result.imbalance);
 }
 
+/* A pocket is judged by its own sources, which those elsewhere could dwarf. */
+static bool check_pockets(const Scalar *scalar, Defect defect, LinearResult result, Error *error)
+{
+    if (!result.singular || fabs(result.imbalance) <= defect.floor || scalar->source.uses_fields ||
+        scalar->nonlinear_walls)
+        return true;
+    const double excess = implicit_pocket_excess(&scalar->implicit, TOLERATED_IMBALANCE,
+                                                 scalar->setting->work.residual);
+    return fabs(excess) <= defect.floor ||
+           fail(error, STATUS_DIVERGED,
+                "%s has no steady state: sources and fluxes add up to %.3g in a closed part of the "
+                "domain, and no boundary takes that away; give one of its walls a value or a "
+                "transfer coefficient",
+                scalar->spec->name, excess);
+}
+
 /* Whether nothing ties the field's level, so that adding a constant changes no balance. */
 static bool floats(const Scalar *scalar)
 {
@@ -112,6 +128,8 @@ static bool correct(Scalar *scalar, Carriage carriage, bool *met, Error *error)
     const LinearTarget rough = {INNER_REDUCTION, defect.floor, MOST_INNER_ITERATIONS};
     const LinearResult result = scalar_correct(scalar, linear ? exact : rough);
     scalar->report->iterations = result.iterations;
+    if (!check_pockets(scalar, defect, result, error))
+        return false;
     if (!linear) {
         if (!*met)
             leave_flat_spot(scalar, defect, result);

@@ -50,6 +50,21 @@ static void steady_load(const Equation *equation, const Row *row, double *load)
     }
 }
 
+static void load_row(const void *context, const Row *row)
+{
+    const Evaluation *job = context;
+    steady_load(job->equation, row, job->residual + row->at);
+}
+
+double implicit_pocket_excess(const Implicit *implicit, double share, double *work)
+{
+    if (!linear_has_pockets(implicit->solver))
+        return 0;
+    sweep(&implicit->equation->grid->block, load_row,
+          &(Evaluation){.equation = implicit->equation, .residual = work});
+    return linear_pocket_excess(implicit->solver, work, share);
+}
+
 static void measure_row(const Evaluation *job, const Row *row, const double *storage)
 {
     const Equation *equation = job->equation;

@@ -51,3 +51,7 @@ void implicit_update(Implicit *implicit, double rate, bool coefficients_changed)
 /* Solves for the correction that removes `residual`, which is overwritten, and adds it. */
 LinearResult implicit_correct(Implicit *implicit, Equation *equation, double *residual,
                               double *correction, LinearTarget target);
+
+/* What the steady sources and fluxes add up to in a pocket that nothing drains, if that is more
+ * than `share` of their magnitudes there; else 0. `work` is a field. */
+double implicit_pocket_excess(const Implicit *implicit, double share, double *work);
