@@ -309,7 +309,7 @@ CurvePoint heat_curve_at(const HeatCurve *curve, ptrdiff_t at, double temperatur
         if (!scale)
             continue;
         point.sensible *= scale[at];
-        point.capacity *= scale[at];
+        point.capacity *= scale[at] > 0 ? scale[at] : NAN;
         point.latent *= f == FACTOR_DENSITY ? scale[at] : 1;
     }
     return point;

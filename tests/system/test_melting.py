@@ -223,7 +223,7 @@ def test_each_layer_carries_its_own_capacity(buran):
 
 @pytest.mark.parametrize("capacity, words", [
     ("2 - T", "is negative"), ("c(T)", "table"), ("sqrt(2 - T)", "not a finite number"),
-    ("2 - T*(1 + x)/2", "is negative"), ("1 + x - 3*C", "is negative")])
+    ("2 - T*(1 + x)/2", "is negative"), ("1 + x - pi*C", "is negative")])
 @pytest.mark.parametrize("scheme", ["auto", "implicit"])
 def test_unsound_capacity_is_named(buran, capacity, words, scheme):
     result = buran.run(LUMP, status=3, set={
