@@ -20,7 +20,7 @@ static const double LEAST_STIFFNESS = 2;
 /* A field that has dipped no further below zero than this share of its peak is taken for an amount,
  * of which a shortcut leaves at least the second share. */
 static const double TOLERATED_DIP = 0.01, LEAST_KEPT = 0.01;
-static const double NEGLIGIBLE = 1e-12;
+static const double NEGLIGIBLE = 1e-12, PLUNGE = 0.05;
 
 typedef double Square[MOST_MEMBERS][MOST_MEMBERS];
 
@@ -219,6 +219,23 @@ void exchange_guard(Scalars *set, bool on)
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
         scalar->guarded =
             on && (scalar->source.uses_own || scalar->diffusivity.uses_fields) && is_amount(scalar);
+}
+
+bool exchange_check_plunge(Scalars *set, Error *error)
+{
+    const Block *block = &set->setting->cells.block;
+    for (const Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
+        if (!scalar->source.uses_own || !is_amount(scalar) || !(scalar->extremes[1] > 0))
+            continue;
+        const double least = vector_range(block, scalar->equation.values).least;
+        if (least <
+            lesser(vector_range(block, scalar->base).least, 0) - PLUNGE * scalar->extremes[1])
+            return fail(error, STATUS_DIVERGED,
+                        "%s plunged to %.3g within the step, which its fast reaction may have made "
+                        "a false solution; take a shorter step",
+                        scalar->spec->name, least);
+    }
+    return true;
 }
 
 static void depletion_row(const void *context, const Row *row)

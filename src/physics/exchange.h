@@ -22,6 +22,9 @@ void exchange_hold_back(Scalar *scalar);
 /* Turns on or off what keeps these three from taking amounts below zero. */
 void exchange_guard(Scalars *set, bool on);
 
+/* Fails if an amount has fallen far below zero in one solve, once it was let go. */
+bool exchange_check_plunge(Scalars *set, Error *error);
+
 /* A backward difference starts from the last values plus `reach` steps of their trend. Returns as
  * much of that as leaves no fast reactant negative, which would give the step false solutions. */
 double exchange_limit_reach(Scalars *set, Step step, double reach);

@@ -20,6 +20,8 @@ typedef struct {
     Anderson *anderson; /* for the iteration within an implicit step, made when first needed */
     double *scales;     /* one a field, for it */
 
+    int failed_parts; /* of the present step, since it failed as a whole */
+
     Anderson *potential_anderson;
     Error fault; /* of the first solve for the potentials that failed */
 

@@ -11,6 +11,7 @@ enum {
     ANDERSON_DEPTH = 6,
     MOST_ATTEMPTS = 100,
     GUARDED_ITERATIONS = 200,
+    GUARDED_PARTS = 4,
     SPELL = 25
 };
 static const double LEAST_SHARE = 1e-6;
@@ -148,10 +149,14 @@ static bool iterate(Scalars *set, double time, double rate, Error *error)
     bool exchanges = false;
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
         scalar_recover(set->fields);
-        exchange_guard(set, iteration < GUARDED_ITERATIONS);
+        /* Let go at a long step, fast reactants could settle on a false solution. */
+        exchange_guard(set, iteration < GUARDED_ITERATIONS ||
+                                (exchanges && set->failed_parts < GUARDED_PARTS));
         anderson_begin(set->anderson);
         if (!correct_all(set, false, time, rate, &unmet, error))
             return false;
+        if (!unmet && exchanges && iteration >= GUARDED_ITERATIONS)
+            return exchange_check_plunge(set, error);
         if (!unmet)
             return true;
         /* At a sharp flame the two kinds of correction may undo each other, so spells alternate. */
@@ -198,6 +203,7 @@ static bool take_two_stages(Scalars *set, Step step, Error *error)
 
 bool scalars_implicit_step(Scalars *set, Step step, Error *error)
 {
+    set->failed_parts = 0;
     const TimeSpec *spec = &set->setting->spec->time;
     if (set->split && spec->scheme != SCHEME_WEIGHTED)
         return take_two_stages(set, step, error);
@@ -229,6 +235,7 @@ bool scalars_implicit_parts(Scalars *set, Step step, Error *error)
         copy_fields(set, false);
         set->fault = fault;
         if (!solve(set, step_time(step, done + share), 1 / (share * step.length), &fault)) {
+            set->failed_parts++;
             share /= 4;
             continue;
         }
@@ -238,6 +245,7 @@ bool scalars_implicit_parts(Scalars *set, Step step, Error *error)
             return true;
         }
         copy_fields(set, true);
+        scalars_note_extremes(set);
         share = lesser(2 * share, 1 - done);
     }
     return false;

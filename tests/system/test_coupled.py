@@ -1,7 +1,5 @@
 """Drift, steady scalars, velocities that follow the fields, and stiff reactions."""
 
-import math
-
 import numpy as np
 import pytest
 

@@ -71,3 +71,14 @@ def test_degenerate_diffusion_takes_long_steps(buran, diffusivity):
         """).monitors
     assert monitors["amount"] == pytest.approx(2 / 3 + 0.02**2 / 3, abs=1e-7)
     assert monitors["least"] > -1e-6 and monitors["ahead"] > 0.1
+
+
+def test_fast_pair_may_be_drained_below_zero(buran):
+    result = buran.run(PAIR, set={"scalars.B.source": "k*(3*A - B) - 5", "time.step": 0.05})
+    assert result.monitors["total"] == pytest.approx(-1, abs=1e-6)
+
+
+def test_same_bits(buran):
+    whole = buran.run(PAIR)
+    buran.run(PAIR, "--max-steps", 3, out="parts", status=75)
+    assert buran.run(PAIR, "--resume", out="parts", ranks=2).checksum == whole.checksum
