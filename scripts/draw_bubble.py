@@ -4,9 +4,9 @@
 import argparse
 from pathlib import Path
 
-import h5py  # type: ignore
+import h5py
 import numpy as np
-from matplotlib.figure import Figure  # type: ignore
+from matplotlib.figure import Figure
 
 
 def draw(files: list[Path], picture: Path) -> None:

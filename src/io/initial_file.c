@@ -110,7 +110,7 @@ static bool check_dataset(Reading *job, int component, Error *error)
 /* A plane at a time, which keeps each transfer far below the 2 GB at which MPI-IO fails. */
 static bool read_part(Reading *job, int component, Error *error)
 {
-    const hsize_t plane = (hsize_t)(job->count[0] * job->count[1]);
+    const hsize_t plane = (hsize_t)job->count[0] * (hsize_t)job->count[1];
     job->part = arena_allocate(&job->arena, plane * (size_t)job->count[2], sizeof(double));
     if (!team_allocated(job->file.team, &job->arena, error))
         return false;

@@ -131,3 +131,18 @@ def test_drift_and_potential_round_a_hole(buran, time):
         monitors: {amount: {mean: ions}, most: {max: ions}, least: {min: ions}}""" % time).history
     assert np.allclose(history["amount"], 1, atol=1e-7, rtol=0)
     assert 0 < history["least"][-1] < 1 < history["most"][-1] < 10
+
+
+def test_solved_flow_carries_a_drift_and_feels_a_potential(buran):
+    case = """
+        grid: {x: {to: 1, cells: 12}, y: {to: 1, cells: 12}}
+        materials: {water: {viscosity: 0.05}}
+        flow: {force: [-C*dphi_dx, -C*dphi_dy]}
+        scalars:
+          C: {initial: 1 + x*y, diffusivity: 0.05, drift: [0, -0.2], convection: central}
+          phi: {steady: true, diffusivity: 1, source: C}
+        boundaries: {y_min: {phi: 0}, y_max: {phi: 1}}
+        time: {end: 0.5, step: 0.05}
+        monitors: {amount: {mean: C}}"""
+    assert buran.run(case).monitors["amount"] == pytest.approx(1.25, abs=1e-7)
+    assert min(orders_in_time(buran, case, 0.025, ["C", "phi", "velocity"]).values()) > 1.8
