@@ -67,6 +67,7 @@ def test_degenerate_diffusion_takes_long_steps(buran, diffusivity):
         grid: {{x: {{to: 4, cells: 200}}}}
         scalars: {{C: {{initial: "max(2 - 8*x^2, 0)", diffusivity: {diffusivity}}}}}
         time: {{end: 2, step: 0.25, scheme: implicit}}
+        solver: {{tolerance: 1e-10}}
         monitors: {{amount: {{integral: C}}, least: {{min: C}}, ahead: {{value: C, at: 1}}}}
         """).monitors
     assert monitors["amount"] == pytest.approx(2 / 3 + 0.02**2 / 3, abs=1e-7)
