@@ -44,6 +44,12 @@ static void evaluate(const Conductor *conductor, const Sampler *sampler, const R
     for (int i = 0; needed && i < row->n; i++)
         if (!needed[i])
             values[i] = 0;
+    /* A cell with no equation continues the field past the wall, where a formula need not hold. */
+    const double *live = conductor->equation->live;
+    if (live && formula_uses(conductor->formula, VARIABLE_FIELD))
+        for (int i = 0; i < row->n; i++)
+            if (live[row->at + i] == 0 && !(values[i] >= 0 && isfinite(values[i])))
+                values[i] = 0;
 }
 
 /* Unlike a maximum, this keeps a NaN, which then stops the run. */
@@ -52,14 +58,20 @@ static double clipped(double value)
     return value < 0 ? 0 : value;
 }
 
+enum { LARGEST, DEFICIT, PEAKS };
+
 static void cell_row(const void *context, const Row *row)
 {
     const Conductor *conductor = context;
     double *values = conductor->at_cells + row->at;
+    double deficit[ROW_MAX];
     evaluate(conductor, conductor->sampler, row, values);
-    for (int i = 0; i < row->n; i++)
+    for (int i = 0; i < row->n; i++) {
+        deficit[i] = -values[i];
         values[i] = clipped(values[i]);
-    tally_peak(row->tallies, values, row->n);
+    }
+    tally_peak(&row->tallies[LARGEST], values, row->n);
+    tally_peak(&row->tallies[DEFICIT], deficit, row->n);
 }
 
 typedef struct {
@@ -112,10 +124,12 @@ void conductor_update(Conductor *conductor, double time)
     const Block *block = &equation->grid->block;
     if (!conductor->sampler)
         return;
-    Tally largest = tally_empty();
+    Tally peaks[PEAKS] = {tally_empty(), tally_empty()};
     sampler_refresh(conductor->sampler, time);
-    sweep_box_tallied(block, block_box(block), cell_row, conductor, &largest, 1);
-    if (!isfinite(largest.peak))
+    sweep_box_tallied(block, block_box(block), cell_row, conductor, peaks, PEAKS);
+    const bool defined = isfinite(peaks[LARGEST].peak);
+    conductor->suspect = !defined || peaks[DEFICIT].peak > 0;
+    if (!defined)
         note_fault(conductor, time);
     halo_start(conductor->halo, conductor->at_cells);
     for (int side = 0; side < SIDES; side++) {
@@ -124,6 +138,22 @@ void conductor_update(Conductor *conductor, double time)
         sweep_box(block, equation->edges[side].box, side_row, &(Side){conductor, side});
     }
     halo_finish(conductor->halo);
+}
+
+double conductor_towards(const Conductor *conductor, const Row *cell, int field, double value)
+{
+    const double at_node = conductor_in_cell(conductor, cell->at);
+    if (!conductor->sampler)
+        return at_node;
+    const Formula *formula = conductor->formula;
+    for (int v = 0; v < formula->variable_count; v++)
+        if (formula->variables[v].kind == VARIABLE_FIELD &&
+            formula->variables[v].derivative != NO_DERIVATIVE)
+            return at_node;
+    double at_wall;
+    sampler_row_shifted(conductor->sampler, cell, field,
+                        value - conductor->equation->values[cell->at], &at_wall);
+    return isfinite(at_wall) ? (at_node + clipped(at_wall)) / 2 : at_node;
 }
 
 static void deficit_row(const void *context, const Row *row)

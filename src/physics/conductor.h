@@ -16,6 +16,7 @@ typedef struct {
     double *scratch;
     Halo *halo;
     Error *first_fault; /* on this rank, kept since an undefined value soon wipes out its cause */
+    bool suspect;       /* negative or undefined somewhere on this rank, as last evaluated */
 } Conductor;
 
 /* `partial` if only some cells need it. Memory failure shows in the arena. */
@@ -28,6 +29,10 @@ void conductor_update(Conductor *conductor, double time);
 /* Collective. Fails where it is negative or undefined. Without sound fields, one that uses them
  * fails if it has been undefined before. */
 bool conductor_check(Conductor *conductor, double time, bool with_fields, Error *error);
+
+/* Local. The mean between an own node and a wall that holds the equation's field at a value. A
+ * formula of derivatives keeps the node's. */
+double conductor_towards(const Conductor *conductor, const Row *cell, int field, double value);
 
 static inline double conductor_in_cell(const Conductor *conductor, ptrdiff_t at)
 {

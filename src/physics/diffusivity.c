@@ -198,6 +198,16 @@ double diffusivity_mean(const Diffusivity *diffusivity)
     return sum / axes;
 }
 
+bool diffusivity_is_suspect(const Diffusivity *diffusivity)
+{
+    if (!diffusivity->changes)
+        return false;
+    bool suspect = false;
+    for (int n = 0; n < diffusivity->distinct_count; n++)
+        suspect |= diffusivity->distinct[n].suspect;
+    return team_max(diffusivity->equation->grid->block.team, suspect) > 0;
+}
+
 bool diffusivity_check(Diffusivity *diffusivity, double time, bool with_fields, Error *error)
 {
     for (int n = 0; n < diffusivity->distinct_count; n++)

@@ -2,6 +2,7 @@
  * and the strands of a face are in parallel. Every function is local. */
 #pragma once
 
+#include "physics/contact.h"
 #include "physics/diffusivity.h"
 
 /* Marks the cells whose conductivities the strands read. */
@@ -26,6 +27,3 @@ static inline int gap_material(const Gap *gap, int end)
 }
 
 double gap_conductivity(const Gap *gap, int material);
-
-/* To the flux along a line, which is the normal flux times the cosine between the two. */
-double contact_resistance(const Case *spec, int one, int other, double cosine);

@@ -284,7 +284,10 @@ bool model_advance(Model *model, double time, double step, double next_time, Err
         return false;
     if (!transient_advance(&model->transient, (Step){time, step, next_time}, error))
         return blame_data(model, error);
-    if (++model->unchecked_steps < STEPS_BETWEEN_CHECKS)
+    bool suspect = false;
+    for (int n = 0; n < model->scalars.total; n++)
+        suspect |= diffusivity_is_suspect(&model->scalars.fields[n].diffusivity);
+    if (++model->unchecked_steps < STEPS_BETWEEN_CHECKS && !suspect)
         return true;
     model->unchecked_steps = 0;
     return model_check(model, error);

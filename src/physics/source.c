@@ -152,6 +152,11 @@ static void evaluate_row(const Shift *job, const Row *row, double *values)
         for (int i = 0; part > 0 && i < row->n; i++)
             values[i] += more[i];
     }
+    /* A cell with no equation continues the field past the wall, where a formula need not hold. */
+    const double *live = job->source->uses_fields ? job->source->equation->live : NULL;
+    for (int i = 0; live && i < row->n; i++)
+        if (live[row->at + i] == 0 && !isfinite(values[i]))
+            values[i] = 0;
 }
 
 static void fill_row(const void *context, const Row *row)

@@ -14,6 +14,8 @@ typedef struct {
     double position[AXES], foot[AXES];
     double area, distance, conductivity;
     double crossing, with_drift; /* the volume that the flow brings in through it */
+    int material;                /* that fills it, or HOLE if there are several */
+    double share[AXES];          /* of each axis in the conductivity */
 } Gap;
 
 /* A held value is an infinite transfer to it. */
@@ -24,6 +26,14 @@ typedef struct {
 } Law;
 
 Gap gap_of_facet(const Walls *walls, const Facet *facet);
+
+/* Follows an axis from the gap's node for a signed length, through layers and contacts in series.
+ * Sets the conductivity and the material, and returns the way to the wall in one span, whose
+ * region is NO_REGION if there is none. */
+Span gap_trace(const Walls *walls, Gap *gap, int axis, double length);
+
+/* Where it depends on the field, the mean between the node and a wall that holds a value. */
+double gap_conductivity_to(const Walls *walls, const Gap *gap, double value);
 
 /* Notes in `fault` a condition that is undefined or out of range there. */
 Law law_across(const Walls *walls, const Gap *gap, Error *fault);

@@ -6,8 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_SPANS = 16 };
-
 static void release_pieces(void *object)
 {
     free(((Walls *)object)->pieces);
@@ -53,9 +51,9 @@ bool walls_create(Walls *walls, Setting *setting, Diffusivity *diffusivity, cons
 }
 
 /* Whether the exchange across a negative distance would be more than doubled, or turn over. */
-static bool is_too_firm(const Gap *gap, Law law)
+static bool is_too_firm(const Walls *walls, const Gap *gap, Law law)
 {
-    return gap->distance < 0 && gap->conductivity > 0 &&
+    return gap->distance < 0 && (gap->conductivity > 0 || walls->diffusivity->uses_fields) &&
            (law.held || -2 * law.film.transfer * gap->distance > gap->conductivity);
 }
 
@@ -85,7 +83,8 @@ static void exchange(Walls *walls, const Gap *gap, Law law)
     if (!piece)
         return;
     if (law.held) {
-        piece->conductance = gap->area * gap->conductivity / fabs(gap->distance);
+        piece->conductance =
+            gap->area * gap_conductivity_to(walls, gap, law.value) / fabs(gap->distance);
         piece->supply = piece->conductance * law.value;
     } else {
         const double both = gap->conductivity + law.film.transfer * gap->distance;
@@ -123,7 +122,7 @@ static void find_live_cells(Walls *walls)
          facet++) {
         const Gap gap = gap_of_facet(walls, facet);
         const Law law = law_across(walls, &gap, &walls->fault);
-        if (!is_too_firm(&gap, law))
+        if (!is_too_firm(walls, &gap, law))
             continue;
         walls->equation->live[index_of(walls, facet->cell)] = 0;
         walls->wall_value[index_of(walls, facet->cell)] =
@@ -160,26 +159,17 @@ static void reach_wall(Walls *walls, const int cell[AXES], int axis, int directi
     for (int a = 0; a < AXES; a++)
         gap.position[a] = grid->axis[a].node[cell[a]];
     /* A little further, for a wall that passes through the neighbour's node. */
-    Span spans[MOST_SPANS];
-    const int count =
-        geometry_trace(geometry, gap.position, axis, (1 + NEAREST) * length, spans, MOST_SPANS);
-    double reach = 0, resistance = 0;
-    int s = 0;
-    for (; s < count && spans[s].material != HOLE; s++) {
-        reach += spans[s].length;
-        resistance += spans[s].length / diffusivity_in_cell(walls->diffusivity, spans[s].material,
-                                                            axis, index_of(walls, cell));
-    }
-    if (s == 0 || s == count)
+    const Span way = gap_trace(walls, &gap, axis, (1 + NEAREST) * length);
+    if (way.region == NO_REGION)
         return;
-    const double cosine = greater(fabs(spans[s - 1].cosine), NEAREST);
-    gap.region = spans[s].region;
+    const double reach = way.length, cosine = greater(fabs(way.cosine), NEAREST);
+    gap.region = way.region;
+    gap.share[axis] = 1;
     gap.position[axis] += direction * reach;
     memcpy(gap.foot, gap.position, sizeof gap.foot);
     gap.area =
         cosine * geometry->aperture[axis][index_of(walls, face)] * grid_face_area(grid, axis, face);
     gap.distance = cosine * greater(reach, NEAREST * fabs(length));
-    gap.conductivity = reach > 0 ? reach / resistance : 0;
     exchange(walls, &gap, law_across(walls, &gap, &walls->fault));
 }
 
