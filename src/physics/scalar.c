@@ -104,7 +104,8 @@ bool scalar_create(Scalar *scalar, Setting *setting, int number, const Velocity 
     return team_allocated(setting->team, &setting->arena, error) &&
            (!material || set_capacity(scalar, error)) && create_boundaries(scalar, error) &&
            walls_create(&scalar->walls, setting, &scalar->diffusivity,
-                        fluid && !own->steady ? &fluid->carrier : NULL, number, error);
+                        fluid && !own->steady ? &fluid->carrier : NULL, scalar->enthalpy, number,
+                        error);
 }
 
 typedef struct {

@@ -9,6 +9,9 @@
 enum { MOST_LINEAR_ITERATIONS = 500, MOST_INNER_ITERATIONS = 20 };
 static const double INNER_REDUCTION = 0.1;
 
+/* A solve that starts within this factor of its target leaves the field as good as it was. */
+static const double MOVED = 10;
+
 /* A closed domain's sources and fluxes may miss each other by the error of the grid. */
 static const double TOLERATED_IMBALANCE = 0.01;
 
@@ -100,7 +103,16 @@ static void leave_flat_spot(Scalar *scalar, Defect defect, LinearResult result)
     vector_shift(block, scalar->equation.values, copysign(size > 0 ? size : 1, result.imbalance));
 }
 
-static bool correct(Scalar *scalar, Carriage carriage, bool *met, Error *error)
+/* Whether some equation may read a field other than its own. */
+static bool is_coupled(const Scalars *set)
+{
+    bool coupled = set->setting->spec->flow.kind == FLOW_SOLVED;
+    for (int n = 0; n < set->count; n++)
+        coupled |= !scalar_is_linear(&set->fields[n]);
+    return coupled;
+}
+
+static bool correct(Scalar *scalar, Carriage carriage, bool coupled, bool *met, Error *error)
 {
     const SolverSpec *solver = &scalar->setting->spec->solver;
     const Workspace *work = &scalar->setting->work;
@@ -136,7 +148,9 @@ static bool correct(Scalar *scalar, Carriage carriage, bool *met, Error *error)
         return true;
     }
     scalar->report->residual = load > 0 ? result.final / load : 0;
-    *met = result.reason == LINEAR_CONVERGED;
+    /* Equations that read this field were judged on its values from before the solve. */
+    const bool moved = result.iterations > 0 && result.initial > MOVED * target;
+    *met = result.reason == LINEAR_CONVERGED && !(coupled && moved);
     return check_balance(scalar, defect, result, error);
 }
 
@@ -161,7 +175,7 @@ bool scalars_iterate(Scalars *set, Carriage carriage, bool *converged, Error *er
         const double content = enclosed ? balance_content(&scalar->equation) : 0;
         if (!correct(scalar,
                      scalar->spec->steady ? (Carriage){.caution = carriage.caution} : carriage,
-                     &met, error))
+                     is_coupled(set), &met, error))
             return false;
         if (enclosed)
             restore_content(scalar, content);

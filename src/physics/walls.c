@@ -23,7 +23,7 @@ static void note_entry(Walls *walls, const BoundarySpec *entry)
 }
 
 bool walls_create(Walls *walls, Setting *setting, Diffusivity *diffusivity, const Carrier *flow,
-                  int field, Error *error)
+                  Enthalpy *enthalpy, int field, Error *error)
 {
     Equation *equation = diffusivity->equation;
     const Case *spec = setting->spec;
@@ -31,6 +31,8 @@ bool walls_create(Walls *walls, Setting *setting, Diffusivity *diffusivity, cons
     if (!setting->geometry->open)
         return true;
     walls->equation = equation;
+    walls->enthalpy = flow ? enthalpy : NULL;
+    walls->varies = walls->enthalpy != NULL;
     equation->open = setting->geometry->open;
     double **arrays[] = {&equation->live, &equation->wall_conductance, &equation->wall_supply,
                          &equation->surplus, &walls->wall_value};
@@ -76,6 +78,24 @@ static WallPiece *add_piece(Walls *walls, const Gap *gap)
     return piece;
 }
 
+/* A flow through the wall carries the held value in, and otherwise the cell's own. */
+static void carry_through(const Walls *walls, const Gap *gap, Law law, WallPiece *piece)
+{
+    const Equation *equation = walls->equation;
+    const Enthalpy *enthalpy = walls->enthalpy;
+    const ptrdiff_t at = index_of(walls, gap->cell);
+    const double volume = law.held ? gap->with_drift : gap->crossing;
+    if (law.held && volume > 0) {
+        piece->supply += volume * (enthalpy ? mixture_at(&enthalpy->mixture, at, law.value).enthalpy
+                                            : equation->capacity * law.value);
+        return;
+    }
+    const double capacity = enthalpy ? equation->capacity_at[at] : equation->capacity;
+    piece->conductance -= volume * capacity;
+    if (enthalpy)
+        piece->supply += volume * (enthalpy->stored.values[at] - capacity * equation->values[at]);
+}
+
 static void exchange(Walls *walls, const Gap *gap, Law law)
 {
     Equation *equation = walls->equation;
@@ -93,12 +113,7 @@ static void exchange(Walls *walls, const Gap *gap, Law law)
         piece->conductance = gap->area * share * law.film.transfer;
         piece->supply = gap->area * share * law.film.flux;
     }
-    /* A flow through the wall carries the held value in, and otherwise the cell's own. */
-    const double carried = (law.held ? gap->with_drift : gap->crossing) * equation->capacity;
-    if (law.held && carried > 0)
-        piece->supply += carried * law.value;
-    else
-        piece->conductance -= carried;
+    carry_through(walls, gap, law, piece);
     equation->wall_conductance[index_of(walls, gap->cell)] += piece->conductance;
     equation->wall_supply[index_of(walls, gap->cell)] += piece->supply;
 }
@@ -232,6 +247,46 @@ static void cut_faces(Equation *equation)
     }
 }
 
+/* A cell with no equation passes its value on to the flow. Where that outruns conduction, the
+ * continuation from downstream knows nothing of the wall, so the cell takes the wall's value. */
+static void feed_inlet(const Walls *walls, const Facet *facet)
+{
+    Equation *equation = walls->equation;
+    const ptrdiff_t at = index_of(walls, facet->cell);
+    const Gap gap = gap_of_facet(walls, facet);
+    double width = 0;
+    for (int a = 0; a < equation->grid->block.dimensions && a < AXES; a++)
+        width += gap.share[a] * equation->grid->axis[a].width[facet->cell[a]];
+    if (gap.with_drift * equation->capacity * width > gap.area * gap.conductivity / 2 &&
+        law_across(walls, &gap, &(Error){0}).held)
+        equation->values[at] = walls->wall_value[at];
+}
+
+/* The flow reads H in cells with no equation too. */
+static void follow_row(const void *context, const Row *row)
+{
+    const Enthalpy *enthalpy = context;
+    double *stored = enthalpy->stored.values;
+    for (ptrdiff_t at = row->at; at < row->at + row->n; at++) {
+        if (enthalpy->heat->live[at] > 0)
+            continue;
+        const MixturePoint point = mixture_at(&enthalpy->mixture, at, enthalpy->heat->values[at]);
+        if (!(stored[at] >= point.enthalpy && stored[at] <= point.enthalpy + point.jump))
+            stored[at] = point.enthalpy;
+        enthalpy->heat->capacity_at[at] = point.capacity;
+    }
+}
+
+static void feed_flow(const Walls *walls)
+{
+    const Geometry *geometry = walls->setting->geometry;
+    for (size_t n = 0; n < geometry->facet_count; n++)
+        if (walls->equation->live[index_of(walls, geometry->facets[n].cell)] == 0)
+            feed_inlet(walls, &geometry->facets[n]);
+    if (walls->enthalpy)
+        sweep(&geometry->grid->block, follow_row, walls->enthalpy);
+}
+
 void walls_update(Walls *walls, double time)
 {
     if (!walls->equation)
@@ -249,6 +304,8 @@ void walls_update(Walls *walls, double time)
         cut_faces(walls->equation);
     }
     extension_fill(walls->equation, walls->wall_value);
+    if (walls->equation->carrier)
+        feed_flow(walls);
 }
 
 bool walls_check(Walls *walls, Error *error)

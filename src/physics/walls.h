@@ -8,6 +8,7 @@
 #pragma once
 
 #include "physics/diffusivity.h"
+#include "physics/enthalpy.h"
 #include "physics/hole_condition.h"
 
 /* A piece of wall that one cell exchanges with. The cell gains supply - conductance*f. */
@@ -23,6 +24,7 @@ typedef struct {
     Equation *equation; /* NULL where there are no holes */
     Diffusivity *diffusivity;
     const Carrier *flow; /* without any drift, which crosses only a wall that holds a value */
+    Enthalpy *enthalpy;  /* NULL unless that is what a flow carries */
     int field;
 
     bool varies, radiates, built;
@@ -35,7 +37,7 @@ typedef struct {
 
 /* These three are collective, and do nothing without holes. */
 bool walls_create(Walls *walls, Setting *setting, Diffusivity *diffusivity, const Carrier *flow,
-                  int field, Error *error);
+                  Enthalpy *enthalpy, int field, Error *error);
 
 /* After the diffusivity: cuts the links, closes the walls and continues the field into the holes.
  */
