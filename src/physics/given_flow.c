@@ -97,14 +97,6 @@ static void follow(void *owner, double time, bool with_fields)
     evaluate(owner, time, !with_fields);
 }
 
-static bool depends_on(const FlowSpec *spec, VariableKind kind)
-{
-    bool depends = formula_uses(spec->stream_function, kind);
-    for (int c = 0; c < AXES; c++)
-        depends |= formula_uses(spec->prescribed[c], kind);
-    return depends;
-}
-
 static void create_stream(GivenFlow *flow, Setting *setting)
 {
     flow->corners = flow->velocity.grids[0];
@@ -134,9 +126,9 @@ bool given_flow_create(GivenFlow *flow, Setting *setting, const FlowSpec *spec, 
         create_swirl(flow, setting);
     if (!team_allocated(setting->team, &setting->arena, error))
         return false;
-    if (depends_on(spec, VARIABLE_FIELD))
+    if (given_flow_uses(spec, VARIABLE_FIELD))
         flow->velocity.follow = follow;
-    else if (depends_on(spec, VARIABLE_TIME))
+    else if (given_flow_uses(spec, VARIABLE_TIME))
         flow->velocity.move_to = move_to;
     flow->velocity.owner = flow;
     flow->holes_move = setting->geometry->moves;

@@ -246,8 +246,9 @@ static bool check_bounded_fields(Model *model, Error *error)
            scalars_check_bounded(&model->scalars, error);
 }
 
-/* A formula that has turned undefined says more than the divergence that follows from it. */
-static bool blame_data(Model *model, Error *error)
+/* A formula that has turned undefined says more than the divergence that follows from it, so it
+ * replaces a divergence that `error` already holds. */
+bool model_check(Model *model, Error *error)
 {
     Error fields = {0}, data = {0};
     if (failed(error) && error->status != STATUS_DIVERGED)
@@ -260,11 +261,6 @@ static bool blame_data(Model *model, Error *error)
     *error = data;
     error->status = data.status == STATUS_BAD_INPUT ? STATUS_DIVERGED : data.status;
     return false;
-}
-
-bool model_check(Model *model, Error *error)
-{
-    return blame_data(model, error);
 }
 
 double model_step_limit(Model *model, double time)
@@ -283,7 +279,7 @@ bool model_advance(Model *model, double time, double step, double next_time, Err
     if (!move_geometry(model, next_time, error))
         return false;
     if (!transient_advance(&model->transient, (Step){time, step, next_time}, error))
-        return blame_data(model, error);
+        return model_check(model, error);
     bool suspect = false;
     for (int n = 0; n < model->scalars.total; n++)
         suspect |= diffusivity_is_suspect(&model->scalars.fields[n].diffusivity);
@@ -295,5 +291,5 @@ bool model_advance(Model *model, double time, double step, double next_time, Err
 
 bool model_iterate(Model *model, bool *converged, Error *error)
 {
-    return steady_iterate(&model->steady, converged, error) || blame_data(model, error);
+    return steady_iterate(&model->steady, converged, error) || model_check(model, error);
 }

@@ -29,3 +29,11 @@ static inline bool varies_in_space(const Formula *formula)
     return formula_uses(formula, VARIABLE_COORDINATE) || formula_uses(formula, VARIABLE_NOISE) ||
            formula_uses(formula, VARIABLE_FIELD);
 }
+
+static inline bool given_flow_uses(const FlowSpec *spec, VariableKind kind)
+{
+    bool uses = formula_uses(spec->stream_function, kind);
+    for (int c = 0; c < AXES; c++)
+        uses |= formula_uses(spec->prescribed[c], kind);
+    return uses;
+}

@@ -44,11 +44,8 @@ bool walls_create(Walls *walls, Setting *setting, Diffusivity *diffusivity, cons
             note_entry(walls, &spec->boundaries[e]);
     walls->varies |= equation->carrier != flow || walls->radiates || diffusivity->changes ||
                      setting->geometry->moves;
-    for (int a = 0; a < AXES; a++)
-        walls->varies |= walls->flow && (formula_uses(spec->flow.prescribed[a], VARIABLE_TIME) ||
-                                         formula_uses(spec->flow.prescribed[a], VARIABLE_FIELD));
-    walls->varies |= walls->flow && (formula_uses(spec->flow.stream_function, VARIABLE_TIME) ||
-                                     formula_uses(spec->flow.stream_function, VARIABLE_FIELD));
+    walls->varies |= flow && (given_flow_uses(&spec->flow, VARIABLE_TIME) ||
+                              given_flow_uses(&spec->flow, VARIABLE_FIELD));
     return team_allocated(setting->team, &setting->arena, error);
 }
 
