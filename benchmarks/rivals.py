@@ -81,7 +81,7 @@ def find_hypre(shop: Workshop) -> list[str]:
 def hypre_program(shop: Workshop) -> Path:
     program = shop.folder / "poisson_hypre"
     run(["mpicc", *OPTIMISE, f"-I{ROOT / 'src'}", HERE / "baselines/poisson_hypre.c",
-         ROOT / "src/physics/noise.c", "-o", program, *find_hypre(shop), "-lm"])
+         ROOT / "src/physics/common/noise.c", "-o", program, *find_hypre(shop), "-lm"])
     return program
 
 

@@ -2,7 +2,7 @@
  * Usage: poisson_hypre CELLS SEED CONDUCTIVITY_OF_THE_SPHERE
  *
  * The clock covers the solver's set-up and the solve, but not the assembly of the matrix. */
-#include "physics/noise.h"
+#include "physics/common/noise.h"
 
 #include <HYPRE_struct_ls.h>
 #include <math.h>

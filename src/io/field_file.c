@@ -1,7 +1,7 @@
 #include "io/field_file.h"
 
 #include "base/numbers.h"
-#include "physics/sampler.h"
+#include "physics/sampling/sampler.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "io/selection.h"
-#include "physics/fields.h"
+#include "physics/common/fields.h"
 
 enum { FIELD_FILE_FORMAT_VERSION = 1 };
 

@@ -1,113 +1,122 @@
 target_sources(buran_core PRIVATE
-  backflow.c
   beds/bedload.c
   beds/beds.c
   beds/columns.c
+  beds/deposit.c
   beds/exner.c
   beds/relief.c
-  beds/deposit.c
-  bodies.c
-  body_clearance.c
-  body_curvature.c
-  body_drag.c
-  body_field.c
-  body_forces.c
-  body_motion.c
-  body_sight.c
-  body_slivers.c
-  body_stencil.c
-  body_stress.c
-  body_swirl.c
-  body_traction.c
-  body_walls.c
-  brisk.c
-  burial.c
-  capacity.c
-  cargo.c
-  centrifugal.c
-  carried_pressure.c
-  conductor.c
-  cross_stress.c
-  diffusivity.c
-  drag.c
-  drag_step.c
-  drift.c
-  drive.c
-  earlier_field.c
-  enclosures.c
-  enthalpy.c
-  enthalpy_balance.c
-  exchange.c
-  expansion.c
-  fault.c
-  fft_demand.c
-  fft_outlook.c
-  flow.c
-  flow_boundary.c
-  flow_implicit.c
-  flow_sound.c
-  flow_stage.c
-  flow_steady.c
-  flow_step.c
-  flow_viscosity.c
-  fluid_temperature.c
-  fluids.c
-  forcing.c
-  given_flow.c
-  heat_curve.c
-  heat_fields.c
-  hole_condition.c
-  hoop.c
-  initial.c
-  interface_values.c
-  interfaces.c
-  lattice.c
-  mixture.c
+  bodies/bodies.c
+  bodies/body_curvature.c
+  bodies/body_drag.c
+  bodies/body_field.c
+  bodies/body_motion.c
+  bodies/body_slivers.c
+  bodies/body_stencil.c
+  bodies/body_stress.c
+  bodies/body_swirl.c
+  bodies/body_traction.c
+  bodies/body_walls.c
+  bodies/wall_bend.c
+  common/body_sight.c
+  common/burial.c
+  common/fault.c
+  common/fft_demand.c
+  common/hole_condition.c
+  common/lattice.c
+  common/noise.c
+  common/pocket_map.c
+  common/velocity.c
+  common/wall_foot.c
+  flow/backflow.c
+  flow/body_clearance.c
+  flow/body_forces.c
+  flow/carried_pressure.c
+  flow/centrifugal.c
+  flow/cross_stress.c
+  flow/drag.c
+  flow/drag_step.c
+  flow/drive.c
+  flow/enclosures.c
+  flow/fft_outlook.c
+  flow/flow.c
+  flow/flow_boundary.c
+  flow/flow_viscosity.c
+  flow/hoop.c
+  flow/narrows.c
+  flow/projection.c
+  flow/resistance.c
+  flow/side_forces.c
+  flow/sound.c
+  flow/traction.c
+  flow/wall_drag.c
+  materials/capacity.c
+  materials/cargo.c
+  materials/conductor.c
+  materials/diffusivity.c
+  materials/eddy_stress.c
+  materials/enthalpy.c
+  materials/enthalpy_balance.c
+  materials/expansion.c
+  materials/fluid_temperature.c
+  materials/fluids.c
+  materials/heat_curve.c
+  materials/heat_fields.c
+  materials/interface_values.c
+  materials/interfaces.c
+  materials/mixture.c
+  materials/plugs.c
+  materials/viscosity.c
   model.c
   model_access.c
   model_point.c
   model_succession.c
   model_summary.c
   model_surface.c
-  narrows.c
-  noise.c
-  patches.c
-  plugs.c
-  pocket_map.c
-  point_sources.c
-  point_stencil.c
-  potentials.c
-  probe.c
-  projection.c
-  region_flux.c
-  resistance.c
-  sampler.c
-  scalar.c
-  scalar_state.c
-  scalars.c
-  scalars_backlog.c
-  scalars_implicit.c
-  scalars_split.c
-  scalars_steady.c
-  scalars_step.c
-  shear_rate.c
-  side_forces.c
-  side_stress.c
-  sound.c
-  source.c
-  split_drift.c
-  split_sides.c
+  sampling/earlier_field.c
+  sampling/forcing.c
+  sampling/given_flow.c
+  sampling/initial.c
+  sampling/patches.c
+  sampling/probe.c
+  sampling/sampler.c
+  sampling/shear_rate.c
+  sampling/side_stress.c
+  sampling/stream_function.c
+  scalars/drift.c
+  scalars/exchange.c
+  scalars/point_sources.c
+  scalars/point_stencil.c
+  scalars/potentials.c
+  scalars/region_flux.c
+  scalars/scalar.c
+  scalars/scalar_state.c
+  scalars/scalars.c
+  scalars/scalars_backlog.c
+  scalars/scalars_implicit.c
+  scalars/scalars_split.c
+  scalars/scalars_steady.c
+  scalars/scalars_step.c
+  scalars/source.c
+  scalars/split_drift.c
+  scalars/split_sides.c
+  scalars/wall_feedback.c
+  scalars/wall_gap.c
+  scalars/wall_readings.c
+  scalars/walls.c
   statistics/average.c
   statistics/axis_sums.c
   statistics/statistics.c
   statistics/subject.c
-  steady.c
-  stream_function.c
-  traction.c
-  transient.c
+  stepping/brisk.c
+  stepping/flow_implicit.c
+  stepping/flow_sound.c
+  stepping/flow_stage.c
+  stepping/flow_steady.c
+  stepping/flow_step.c
+  stepping/steady.c
+  stepping/transient.c
   turbulence/algebraic_flux.c
   turbulence/eddies.c
-  turbulence/eddy_stress.c
   turbulence/k_epsilon.c
   turbulence/k_epsilon_sources.c
   turbulence/k_epsilon_step.c
@@ -115,19 +124,10 @@ target_sources(buran_core PRIVATE
   turbulence/subgrid.c
   turbulence/variance.c
   turbulence/velocity_gradient.c
-  turbulence/wall_distance.c
-  turbulence/wall_film.c
-  turbulence/wall_friction.c
-  turbulence/wall_grip.c
-  turbulence/wall_law.c
-  turbulence/wall_sites.c
-  velocity.c
-  viscosity.c
-  wall_bend.c
-  wall_drag.c
-  wall_feedback.c
-  wall_foot.c
-  wall_gap.c
-  wall_readings.c
-  walls.c
+  wall_layers/wall_distance.c
+  wall_layers/wall_film.c
+  wall_layers/wall_friction.c
+  wall_layers/wall_grip.c
+  wall_layers/wall_law.c
+  wall_layers/wall_sites.c
 )

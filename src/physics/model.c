@@ -1,14 +1,14 @@
-#include "physics/fft_demand.h"
-#include "physics/fft_outlook.h"
+#include "physics/common/fft_demand.h"
+#include "physics/flow/fft_outlook.h"
 #include "physics/model_parts.h"
 
 #include "physics/beds/bedload.h"
-#include "physics/flow_viscosity.h"
-#include "physics/heat_fields.h"
-#include "physics/interface_values.h"
-#include "physics/scalars_backlog.h"
-#include "physics/scalars_split.h"
-#include "physics/traction.h"
+#include "physics/flow/flow_viscosity.h"
+#include "physics/flow/traction.h"
+#include "physics/materials/heat_fields.h"
+#include "physics/materials/interface_values.h"
+#include "physics/scalars/scalars_backlog.h"
+#include "physics/scalars/scalars_split.h"
 
 #include <stdlib.h>
 

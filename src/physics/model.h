@@ -4,9 +4,9 @@
 
 #include "case/case.h"
 #include "grid/state.h"
-#include "physics/fields.h"
-#include "physics/report.h"
-#include "physics/sampler.h"
+#include "physics/common/fields.h"
+#include "physics/common/report.h"
+#include "physics/sampling/sampler.h"
 
 #include <stdio.h>
 

@@ -2,12 +2,12 @@
 #pragma once
 
 #include "physics/beds/beds.h"
-#include "physics/fluid_temperature.h"
-#include "physics/given_flow.h"
+#include "physics/materials/fluid_temperature.h"
 #include "physics/model.h"
+#include "physics/sampling/given_flow.h"
 #include "physics/statistics/statistics.h"
-#include "physics/steady.h"
-#include "physics/transient.h"
+#include "physics/stepping/steady.h"
+#include "physics/stepping/transient.h"
 #include "physics/turbulence/eddies.h"
 
 struct Model {

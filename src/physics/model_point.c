@@ -1,7 +1,7 @@
 /* A formula at a single point, where fields meet the values that walls give them. */
-#include "physics/hole_condition.h"
+#include "physics/common/hole_condition.h"
+#include "physics/common/wall_foot.h"
 #include "physics/model_parts.h"
-#include "physics/wall_foot.h"
 
 static const Amendment UNCHANGED = {.kept = 1};
 

@@ -2,11 +2,11 @@
 #include "base/numbers.h"
 #include "base/say.h"
 #include "grid/vector.h"
-#include "physics/fft_outlook.h"
+#include "physics/flow/fft_outlook.h"
+#include "physics/flow/narrows.h"
+#include "physics/flow/resistance.h"
+#include "physics/materials/plugs.h"
 #include "physics/model_parts.h"
-#include "physics/narrows.h"
-#include "physics/plugs.h"
-#include "physics/resistance.h"
 #include "transport/advection.h"
 
 static bool is_array(const Formula *formula)

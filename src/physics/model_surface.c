@@ -1,10 +1,10 @@
 /* What crosses, and what pushes on, the faces of a model. */
-#include "physics/body_stress.h"
-#include "physics/drive.h"
-#include "physics/enthalpy_balance.h"
+#include "physics/bodies/body_stress.h"
+#include "physics/flow/drive.h"
+#include "physics/flow/side_forces.h"
+#include "physics/materials/enthalpy_balance.h"
 #include "physics/model_parts.h"
-#include "physics/region_flux.h"
-#include "physics/side_forces.h"
+#include "physics/scalars/region_flux.h"
 
 #include <math.h>
 

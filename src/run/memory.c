@@ -3,9 +3,9 @@
 #include "base/say.h"
 #include "io/machine.h"
 #include "physics/beds/bedload.h"
-#include "physics/fft_outlook.h"
-#include "physics/flow_implicit.h"
+#include "physics/flow/fft_outlook.h"
 #include "physics/model.h"
+#include "physics/stepping/flow_implicit.h"
 #include "run/console.h"
 
 #include <math.h>

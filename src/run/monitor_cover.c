@@ -3,7 +3,7 @@
 #include "base/numbers.h"
 #include "case/case.h"
 #include "grid/vector.h"
-#include "physics/burial.h"
+#include "physics/common/burial.h"
 
 enum { LINES = 16, MOST_SPANS = 64 };
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "geometry/geometry.h"
-#include "physics/lattice.h"
+#include "physics/common/lattice.h"
 
 typedef struct {
     const Geometry *geometry;

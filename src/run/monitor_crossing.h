@@ -1,7 +1,7 @@
 /* Where a function, linear between its samples, changes sign. */
 #pragma once
 
-#include "physics/sampler.h"
+#include "physics/sampling/sampler.h"
 
 typedef struct {
     int64_t count;

@@ -1,7 +1,7 @@
 #include "run/monitor_site.h"
 
 #include "base/numbers.h"
-#include "physics/burial.h"
+#include "physics/common/burial.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "case/case.h"
-#include "physics/sampler.h"
+#include "physics/sampling/sampler.h"
 #include "run/monitor_cover.h"
 
 typedef struct {

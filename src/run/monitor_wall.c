@@ -1,6 +1,6 @@
 #include "run/monitor_wall.h"
 
-#include "physics/hole_condition.h"
+#include "physics/common/hole_condition.h"
 #include "run/monitor_contour.h"
 
 #include <math.h>

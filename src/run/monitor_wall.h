@@ -2,7 +2,7 @@
 #pragma once
 
 #include "physics/model.h"
-#include "physics/sampler.h"
+#include "physics/sampling/sampler.h"
 
 /* Local; NULL if the monitor has no formula, or memory ran out. */
 Sampler *wall_sampler_create(const MonitorSpec *monitor, Fields *fields, Arena *arena);

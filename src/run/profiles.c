@@ -1,8 +1,8 @@
 #include "run/profiles.h"
 
 #include "io/files.h"
-#include "physics/burial.h"
-#include "physics/sampler.h"
+#include "physics/common/burial.h"
+#include "physics/sampling/sampler.h"
 
 #include <errno.h>
 #include <math.h>

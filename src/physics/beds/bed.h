@@ -8,9 +8,9 @@
 #include "case/beds.h"
 #include "geometry/shape.h"
 #include "grid/apron.h"
+#include "physics/common/setting.h"
+#include "physics/common/step.h"
 #include "physics/model.h"
-#include "physics/setting.h"
-#include "physics/step.h"
 
 typedef struct {
     const BedSpec *spec;

@@ -2,8 +2,8 @@
 
 #include "base/numbers.h"
 #include "geometry/scene.h"
-#include "physics/fault.h"
-#include "physics/hole_condition.h"
+#include "physics/common/fault.h"
+#include "physics/common/hole_condition.h"
 
 #include <math.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "case/beds.h"
-#include "physics/setting.h"
+#include "physics/common/setting.h"
 
 /* What lies beside a column, if no other does. */
 enum { SHUT = -1, OUTLET = -2 };

@@ -5,8 +5,8 @@
  * the present fields added for the time that they stand for so far. */
 #pragma once
 
-#include "physics/setting.h"
-#include "physics/step.h"
+#include "physics/common/setting.h"
+#include "physics/common/step.h"
 
 #include <stdio.h>
 

@@ -2,7 +2,7 @@
  * that are not averaged. */
 #pragma once
 
-#include "physics/sampler.h"
+#include "physics/sampling/sampler.h"
 
 typedef struct {
     MomentKind kind;

@@ -1,8 +1,8 @@
 #include "physics/turbulence/k_epsilon.h"
 
 #include "grid/vector.h"
-#include "physics/fault.h"
-#include "physics/initial.h"
+#include "physics/common/fault.h"
+#include "physics/sampling/initial.h"
 #include "physics/turbulence/algebraic_flux.h"
 #include "physics/turbulence/k_epsilon_sources.h"
 

@@ -3,11 +3,11 @@
  */
 #pragma once
 
-#include "physics/scalars_steady.h"
+#include "physics/scalars/scalars_steady.h"
 #include "physics/turbulence/mean_strain.h"
 #include "physics/turbulence/variance.h"
-#include "physics/turbulence/wall_distance.h"
-#include "physics/turbulence/wall_friction.h"
+#include "physics/wall_layers/wall_distance.h"
+#include "physics/wall_layers/wall_friction.h"
 
 enum { KINETIC, DISSIPATION, TURBULENT_FIELDS };
 

@@ -1,6 +1,6 @@
 #include "physics/turbulence/k_epsilon_sources.h"
 
-#include "physics/drag.h"
+#include "physics/flow/drag.h"
 
 static const double C_1 = 1.44, C_2 = 1.92;
 

@@ -2,7 +2,7 @@
  * function is collective. */
 #pragma once
 
-#include "physics/step.h"
+#include "physics/common/step.h"
 #include "physics/turbulence/k_epsilon.h"
 
 /* Memory failure shows in the arena. */

@@ -3,8 +3,8 @@
  * own viscosity (Richards and Norris 2011). The centred gradient would make a false peak of k. */
 #pragma once
 
-#include "physics/flow.h"
-#include "physics/shear_rate.h"
+#include "physics/flow/flow.h"
+#include "physics/sampling/shear_rate.h"
 
 typedef struct {
     const Flow *flow;

@@ -2,7 +2,7 @@
 
 #include "base/numbers.h"
 #include "physics/turbulence/velocity_gradient.h"
-#include "physics/turbulence/wall_distance.h"
+#include "physics/wall_layers/wall_distance.h"
 
 #include <float.h>
 

@@ -1,7 +1,7 @@
 #include "physics/turbulence/variance.h"
 
 #include "grid/vector.h"
-#include "physics/fault.h"
+#include "physics/common/fault.h"
 #include "physics/turbulence/algebraic_flux.h"
 #include "physics/turbulence/k_epsilon_sources.h"
 

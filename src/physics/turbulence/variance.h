@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/numbers.h"
-#include "physics/scalars_steady.h"
+#include "physics/scalars/scalars_steady.h"
 
 struct KEpsilon;
 

@@ -2,7 +2,7 @@
  * give for each part, at a fraction of the cost. */
 #pragma once
 
-#include "physics/velocity.h"
+#include "physics/common/velocity.h"
 
 /* part[c][a] is the derivative of component c along axis a, and zero where the grid lacks either.
  * On an axisymmetric grid the third axis goes round, and has what the turning adds. */

@@ -1,5 +1,5 @@
 #include "base/formula.h"
-#include "physics/probe.h"
+#include "physics/sampling/probe.h"
 
 #include <math.h>
 #include <setjmp.h>
