@@ -75,7 +75,7 @@ def draw(results: Results, picture: Path) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--work", type=Path, default=WORK, help="as for run.py")
-    parser.add_argument("--out", type=Path, default=ROOT / "docs/roofline.png")
+    parser.add_argument("--out", type=Path, default=ROOT / "docs/images/roofline.png")
     options = parser.parse_args()
     try:
         draw(Results(options.work / "results.json"), options.out)

@@ -1,7 +1,7 @@
 # The test of the limited Z-scheme by Kashchenko, Matsievsky and Viktorov (Kant Baltic Federal
 # University): a pyramid in a rigid rotation, in km and s. Try the other limiters with
 # --set scalars.C.convection=z_minmod, z_superbee or z_root. The expected error is that of
-# z_van_leer on this grid; docs/advection.md has the others.
+# z_van_leer on this grid; docs/methods/advection.md has the others.
 title: A pyramid in a rigid rotation, by the Z-scheme
 parameters:
   n: 250

@@ -1,7 +1,7 @@
 # Gau and Viskanta's experiment as Brent, Voller and Reid (1988) computed it: solid gallium melts from
 # a hot wall, and convection tilts the front. SI units and degrees Celsius.
 # Their liquid fractions come from fronts digitised by a third party. Their grid was coarse, and
-# finer ones melt more: with n = 60 the last value is missed (docs/melting.md).
+# finer ones melt more: with n = 60 the last value is missed (docs/models/melting.md).
 title: Melting of gallium
 parameters:
   n: 40
