@@ -33,7 +33,7 @@ monitors:
 expect:
   sine_error_cabaret: {value: 0, within: 2e-5, source: exact solution}
   sine_error_bicompact: {value: 0, within: 1e-6, source: exact solution}
-  step_error_cabaret: {value: 0, within: 0.067, source: the paper's error at the nodes}
-  step_error_bicompact: {value: 0, within: 0.059, source: the paper's error at the nodes}
+  step_error_cabaret: {value: 0, within: 0.067, source: Chizhova and Laeva's error at the nodes}
+  step_error_bicompact: {value: 0, within: 0.059, source: Chizhova and Laeva's error at the nodes}
   top_cabaret: {value: 1, within: 1e-12, source: no new extrema}
   amount_cabaret: {value: 0.5, within: 1e-12, source: conservation}

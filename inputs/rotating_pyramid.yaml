@@ -1,7 +1,7 @@
 # The test of the limited Z-scheme by Kashchenko, Matsievsky and Viktorov (Kant Baltic Federal
 # University): a pyramid in a rigid rotation, in km and s. Try the other limiters with
-# --set scalars.C.convection=z_minmod, z_superbee or z_root. The expected error is that of
-# z_van_leer on this grid; docs/methods/advection.md has the others.
+# --set scalars.C.convection=z_minmod, z_superbee or z_root.
+# docs/methods/advection.md has their errors.
 title: A pyramid in a rigid rotation, by the Z-scheme
 parameters:
   n: 250
@@ -48,8 +48,13 @@ monitors:
   error: {formula: difference/(100*sqrt(base/6)/1000)}  # over the pyramid's own rms
   least: {min: C}
   amount: {integral: C}
+  x_moment: {integral: x*C}
+  y_moment: {integral: y*C}
+  x_centroid: {formula: x_moment/amount}  # at first under the apex
+  y_centroid: {formula: y_moment/amount}
 
 expect:
-  error: {value: 0.360, within: 3%, source: an independent program; the paper has 0.0794}
+  x_centroid: {value: c*(-313 - x0) + s*(-420 - y0), within: 1000/n, source: the exact rotation}
+  y_centroid: {value: c*(-420 - y0) - s*(-313 - x0), within: 1000/n, source: the exact rotation}
   least: {value: 0, within: 1e-12, source: the scheme is monotone}
   amount: {value: 100*base/3, within: 0.1%, source: the pyramid's volume}

@@ -38,5 +38,5 @@ monitors:
   eddy_length: {formula: backflow/(2*pi*R)}
 
 expect:
-  gradient: {value: 31080, within: 0.5%, source: quadrature}
-  axis_speed: {value: 1.8380, within: 0.5%, source: quadrature}
+  gradient: {value: 31080, within: 0.5%, source: the exact profile by quadrature}
+  axis_speed: {value: 1.8380, within: 0.5%, source: the exact profile by quadrature}

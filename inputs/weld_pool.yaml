@@ -58,7 +58,7 @@ monitors:
   imbalance: {formula: (taken + back + rim)/taken}
 
 expect:
-  radius: {value: 3.2e-3, within: 0.8e-3, source: the paper's range}
-  depth: {value: 1.2e-3, within: 0.4e-3, source: the paper's range}
+  radius: {value: 3.2e-3, within: 0.8e-3, source: the range of Zhainakov and others}
+  depth: {value: 1.2e-3, within: 0.4e-3, source: the range of Zhainakov and others}
   creep: {value: 0, within: 1e-6, source: the solid is at rest}
   imbalance: {value: 0, within: 1e-5, source: the heat balance}

@@ -1,5 +1,5 @@
 # shellcheck shell=bash disable=SC2034
-# What run.sh, test.sh and lint.sh share: finding or installing packages, and building.
+# What the scripts share: finding or installing packages, building, and starting ranks.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${BURAN_BUILD:-$root/build}
@@ -106,4 +106,15 @@ compile() {
     echo "Building in $1"
     log=$(cmake --build "$1" --parallel "$(cores)" --target "${2:-all}" 2>&1) ||
         die "the build failed:"$'\n'"$log"
+}
+
+# on_ranks COUNT COMMAND...: on this machine, as any user, with threads free to use every core.
+on_ranks() {
+    if (($1 > 1)); then
+        OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
+            OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none \
+            mpirun -n "$@"
+    else
+        "${@:2}"
+    fi
 }

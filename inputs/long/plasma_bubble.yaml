@@ -41,5 +41,5 @@ monitors:
   divergence: {max: abs(du_dx + dv_dy)}
 
 expect:
-  depleted_at_peak: {value: 1, within: 0.5, source: the bubble passes the peak}
+  depleted_at_peak: {value: 1, within: 0.5, source: Kashchenko and others; the bubble passes the peak}
   divergence: {value: 0, within: 1e-14, source: the drift has a stream function}

@@ -29,4 +29,4 @@ monitors:
 
 expect:
   peak: {value: 0.0128575, within: 5%, source: 512^3 spectral run of the High-Order CFD Workshop}
-  peak_time: {value: 8.97, within: 0.4, source: the same run}
+  peak_time: {value: 8.97, within: 0.4, source: 512^3 spectral run of the High-Order CFD Workshop}

@@ -10,6 +10,7 @@ add_executable(buran
   main.c
   startup.c
   stopping.c
+  verdicts.c
   verify.c
 )
 target_link_libraries(buran PRIVATE buran_core)

@@ -1,9 +1,8 @@
-#include "base/numbers.h"
 #include "cli/case_list.h"
 #include "cli/commands.h"
+#include "cli/verdicts.h"
 #include "io/folder.h"
 
-#include <math.h>
 #include <string.h>
 
 typedef struct {
@@ -58,43 +57,18 @@ static Path choose_folder(const Verification *verification, int index, RunOption
     return folder;
 }
 
-/* As a percentage of the reference, unless that is zero. */
-static Phrase phrase_error(double error, double reference)
+static Status judge(Verification *verification, const Case *spec, const double *monitors,
+                    const char *folder, Error *error)
 {
-    Phrase phrase;
-    if (reference == 0)
-        snprintf(phrase.text, sizeof phrase.text, "%.3g", error);
-    else
-        snprintf(phrase.text, sizeof phrase.text, "%.3g%%", 100 * error / fabs(reference));
-    return phrase;
-}
-
-static void judge(Verification *verification, const Case *spec, const double *monitors)
-{
-    const Console *console = &verification->invocation->console;
-    int width = (int)strlen("monitor");
-    for (int n = 0; n < spec->monitor_count; n++)
-        width = greater_int(width, (int)strlen(spec->monitors[n].name));
-    say(console->report, "  %-*s %15s %15s %10s %10s  %-7s %s\n", width, "monitor", "value",
-        "reference", "error", "within", "verdict", "source");
-    for (int n = 0; n < spec->expectation_count; n++) {
-        const Expectation *expected = &spec->expectations[n];
-        const char *name = spec->monitors[expected->monitor].name;
-        double value = monitors[expected->monitor], error = value - expected->value;
-        bool met = fabs(error) <= expected->within;
-        say(console->report, "  %-*s %15.8g %15.8g %10s %10s  %-7s %s\n", width, name, value,
-            expected->value, phrase_error(error, expected->value).text,
-            phrase_error(expected->within, expected->value).text, met ? "ok" : "MISSED",
-            expected->source);
-        verification->met += met;
-        verification->missed += !met;
-        if (met)
-            continue;
+    const Invocation *invocation = verification->invocation;
+    int missed = verdicts_print(spec, monitors, &invocation->console);
+    verification->met += spec->expectation_count - missed;
+    verification->missed += missed;
+    if (missed > 0)
         note_status(verification, STATUS_MISSED);
-        if (!console->report)
-            say(console->warnings, "%s: expect.%s: missed: %.8g is not within %.3g of %.8g\n",
-                spec->path, name, value, expected->within, expected->value);
-    }
+    if (invocation->team->rank == 0)
+        verdicts_write(spec, monitors, folder, error);
+    return team_agree(invocation->team, error) ? STATUS_OK : error->status;
 }
 
 static Status run_and_judge(Verification *verification, int index, const Case *spec, Error *error)
@@ -116,7 +90,7 @@ static Status run_and_judge(Verification *verification, int index, const Case *s
     if (team_allocated(invocation->team, &arena, error) && monitors)
         status = run_case(spec, invocation->team, &options, &console, monitors, error);
     if (status == STATUS_OK && monitors)
-        judge(verification, spec, monitors);
+        status = judge(verification, spec, monitors, folder.text, error);
     if (status == STATUS_OK || status == STATUS_PAUSED)
         say(report, "  %s; results are in %s\n\n",
             status == STATUS_OK ? phrase_seconds(wall_seconds() - options.case_started).text

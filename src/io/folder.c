@@ -17,9 +17,9 @@
 #define PROFILE_HEADING "# It writes profiles/"
 
 /* In the order of removal, which leaves a folder that can be resumed at every moment. */
-static const char *const result_files[] = {SUMMARY_FILE,    DAMAGED_FILE,  PREVIOUS_FILE,
-                                           CHECKPOINT_FILE, MONITORS_FILE, RESIDUALS_FILE,
-                                           SERIES_FILE};
+static const char *const result_files[] = {VERDICTS_FILE,  SUMMARY_FILE,    DAMAGED_FILE,
+                                           PREVIOUS_FILE,  CHECKPOINT_FILE, MONITORS_FILE,
+                                           RESIDUALS_FILE, SERIES_FILE};
 enum { RESULT_FILES = sizeof result_files / sizeof *result_files };
 
 Path field_file_name(int64_t number)
@@ -192,6 +192,7 @@ static void remove_profiles(const char *folder, Error *error)
 
 bool folder_rewind(const char *folder, int64_t fields_kept, Error *error)
 {
+    file_remove(path_join(folder, VERDICTS_FILE).text, error);
     file_remove(path_join(folder, SUMMARY_FILE).text, error);
     for (int n = 0; n < RESULT_FILES; n++)
         file_remove(path_aside(path_join(folder, result_files[n]).text).text, error);

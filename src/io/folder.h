@@ -5,6 +5,7 @@
 #include "io/files.h"
 
 #define SUMMARY_FILE "summary.json"
+#define VERDICTS_FILE "verification.json"
 #define MONITORS_FILE "monitors.csv"
 #define RESIDUALS_FILE "residuals.csv"
 #define SERIES_FILE "fields.xdmf"

@@ -1,5 +1,7 @@
 """`buran verify`: its verdicts, and where it puts results."""
 
+import subprocess
+import sys
 import textwrap
 
 import pytest
@@ -57,3 +59,19 @@ def test_folders_are_searched_and_every_case_is_tried(buran):
 
     (buran.folder / "cases" / "bad.yaml").write_text("gird: {}")
     assert "1 case gave no answer" in buran.command("verify", "cases", status=2).stdout
+
+
+def test_the_verdicts_make_the_table_of_a_page(buran, inputs):
+    buran.verify(WARMING, set={"heat.source": 1.25}, out="all/case.out", status=1)
+    page = buran.folder / "page.md"
+    marks = "<!-- scripts/verify.sh writes from here -->\nstale\n<!-- to here -->\n"
+    page.write_text(f"before\n{marks}after\n")
+    subprocess.run([sys.executable, inputs.parent / "scripts/verification_table.py",
+                    buran.folder / "all", page], check=True)
+    text = page.read_text()
+    assert text.startswith("before") and text.endswith("after\n") and "stale" not in text
+    assert "0 of 1 expectations are met" in text
+    assert "| `mean` | 1 | heat balance | 1.25 | **25%, missed** |" in text
+
+    buran.run(WARMING, "--overwrite", out="all/case.out")
+    assert not (buran.folder / "all/case.out/verification.json").exists()
