@@ -9,6 +9,27 @@ install(DIRECTORY include/buran TYPE INCLUDE)
 
 install(DIRECTORY examples inputs slurm DESTINATION ${CMAKE_INSTALL_DATADIR}/buran
   USE_SOURCE_PERMISSIONS PATTERN "*.out" EXCLUDE PATTERN build EXCLUDE)
+
+# `buran examples` looks from the program's folder: in share/ there, or where the data is installed.
+file(RELATIVE_PATH bin_to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/buran)
+set_property(SOURCE ${PROJECT_SOURCE_DIR}/src/cli/examples.c DIRECTORY . src/cli
+  PROPERTY COMPILE_DEFINITIONS DATA_FROM_PROGRAM="${bin_to_data}")
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share)
+get_filename_component(links ${PROJECT_BINARY_DIR}/share REALPATH)
+get_filename_component(tree ${PROJECT_SOURCE_DIR} REALPATH)
+# A build folder inside the source tree moves with it.
+string(FIND ${links} ${tree}/ outside)
+foreach(folder inputs)
+  set(original ${tree}/${folder})
+  if(NOT outside)
+    file(RELATIVE_PATH original ${links} ${original})
+  endif()
+  file(CREATE_LINK ${original} ${links}/${folder} RESULT refusal SYMBOLIC)
+  if(refusal)
+    file(COPY ${folder} DESTINATION ${links} PATTERN "*.out" EXCLUDE)
+  endif()
+endforeach()
+
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC PATTERN "*.1" EXCLUDE)
 install(FILES docs/buran.1 docs/buran-scale.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Prints a CSV list of square rods that lie at random in a cube, along its axes, without touching.
 
-    scripts/random_rods.py --cube 10 --count 500 > inputs/long/composite_rods.csv
+    scripts/random_rods.py --cube 10 --count 500 > inputs/long/composite_fine_rods.csv
     scripts/random_rods.py --cube 5 --count 62 > inputs/composite_rods.csv
 """
 

@@ -22,7 +22,7 @@ materials:
   filler: {conductivity: k_rod}
 
 regions:
-  rods: {material: filler, boxes: {file: composite_rods.csv, scale: 1e-3}}
+  rods: {material: filler, boxes: {file: composite_fine_rods.csv, scale: 1e-3}}
 
 heat:
   initial: 0

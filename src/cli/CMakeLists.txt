@@ -7,6 +7,7 @@ add_executable(buran
   case_list.c
   commands.c
   entry.c
+  examples.c
   main.c
   startup.c
   stopping.c

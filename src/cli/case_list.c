@@ -59,6 +59,12 @@ static char *find_paths(const char *const *operands, int count, size_t *bytes, b
     return text;
 }
 
+char *case_list_search(const char *folder, size_t *bytes, Error *error)
+{
+    bool from_folder = false;
+    return find_paths(&folder, 1, bytes, &from_folder, error);
+}
+
 bool case_list_gather(CaseList *list, const char *const *operands, int count, const Team *team,
                       Arena *arena, Error *error)
 {

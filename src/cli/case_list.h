@@ -13,3 +13,6 @@ typedef struct {
  * their names. Hidden folders and result folders are passed over. */
 bool case_list_gather(CaseList *list, const char *const *operands, int count, const Team *team,
                       Arena *arena, Error *error);
+
+/* The same for one folder, without MPI: the paths, each ended by a zero, for the caller to free. */
+char *case_list_search(const char *folder, size_t *bytes, Error *error);

@@ -1,20 +1,23 @@
 #include "cli/main.h"
 
 #include "cli/commands.h"
+#include "cli/examples.h"
 #include "cli/startup.h"
 #include "cli/stopping.h"
 
-/* For what needs no case: help, the version, or a mistake in the arguments. */
-static Status answer(const Options *options, int rank, const Error *error)
+/* For what needs no case: help, the version, the examples, or a mistake in the arguments. */
+static Status answer(const Options *options, int rank, Error *error)
 {
     Console console = startup_console(rank, false);
     if (failed(error))
         return report_error(&console, error);
     if (options->help)
         options_help(console.report, options->command);
-    else
+    else if (options->version)
         startup_print_version(console.report);
-    return STATUS_OK;
+    else if (rank == 0)
+        command_examples(options, options->quiet ? NULL : console.report, error);
+    return report_error(&console, error);
 }
 
 static Status dispatch(const Options *options, const Team *team)
@@ -36,7 +39,7 @@ int buran_main(int count, char **arguments)
     Error error = {0};
     Options options;
     bool has_case = options_parse(&options, count, arguments, &arena, &error) && !options.help &&
-                    !options.version;
+                    !options.version && options.command != COMMAND_EXAMPLES;
     options.run.started = options.run.case_started = started;
     options.run.signalled = stopping_signals(has_case && options.command != COMMAND_CHECK);
 

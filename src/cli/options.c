@@ -13,6 +13,7 @@ static const struct {
     [COMMAND_RUN] = {"run", "CASE", "run a case"},
     [COMMAND_CHECK] = {"check", "CASE", "describe a case and its memory; solve and write nothing"},
     [COMMAND_VERIFY] = {"verify", "CASE_OR_DIR...", "run cases and judge their expect sections"},
+    [COMMAND_EXAMPLES] = {"examples", "[NAME [DIR]]", "list the example cases, or copy one to DIR"},
 };
 
 typedef enum {
@@ -35,7 +36,7 @@ static const struct {
     {"--out", "DIR", "result folder (default: <case name>.out)"},
     {"--set", "NAME=VALUE", "override a parameter or a key, as n=256 or time.end=5"},
     {"--resume", "", "continue from the newest sound checkpoint, if there is one"},
-    {"--overwrite", "", "replace the results that the folder holds"},
+    {"--overwrite", "", "replace the results, or the example, that the folder holds"},
     {"--max-steps", "N", "pause once the step or iteration count reaches N"},
     {"--wall-limit", "TIME", "pause in time to exit before TIME, as for sbatch --time"},
     {"--ranks", "AxBxC", "process grid (default: the least halo area)"},
@@ -43,6 +44,12 @@ static const struct {
     {"--help", "", "print this"},
     {"--version", "", "name the commit, MPI, HDF5 and instruction set"},
 };
+
+static bool takes_option(Command command, Option option)
+{
+    return command != COMMAND_EXAMPLES || option == OPTION_OVERWRITE || option == OPTION_QUIET ||
+           option == OPTION_HELP || option == OPTION_VERSION;
+}
 
 void options_help(FILE *stream, Command command)
 {
@@ -56,8 +63,9 @@ void options_help(FILE *stream, Command command)
                 commands[c].operands, commands[c].purpose);
     say(stream, "\nOptions:\n");
     for (int n = 0; n < OPTIONS; n++)
-        say(stream, "  %s %-*s %s\n", known[n].name, 18 - (int)strlen(known[n].name),
-            known[n].value, known[n].purpose);
+        if (takes_option(command, n))
+            say(stream, "  %s %-*s %s\n", known[n].name, 18 - (int)strlen(known[n].name),
+                known[n].value, known[n].purpose);
     say(stream, "\nStart it under mpirun or srun for ranks; threads come from OMP_NUM_THREADS.\n"
                 "Ctrl-C, SIGTERM, SIGUSR1, the end of a SLURM job, or a file named STOP in the\n"
                 "result folder pauses a run.\n\n"
@@ -162,6 +170,7 @@ static bool take_option(Options *options, char ***rest, Error *error)
         return fail(error, STATUS_BAD_INPUT, "buran: %.*s: unknown option; see buran --help",
                     length, word);
     const char *name = known[option].name;
+    options->given |= 1U << option;
     if (!known[option].value[0]) {
         take_flag(options, option);
         return !equals || fail(error, STATUS_BAD_INPUT, "buran: %s: it takes no value", name);
@@ -188,8 +197,10 @@ static bool take_command(Options *options, const char *word, Error *error)
         return fail(error, STATUS_BAD_INPUT,
                     "buran: converge: not available in this version; compare runs on finer grids, "
                     "using --set");
-    return fail(error, STATUS_BAD_INPUT,
-                "buran: %s: unknown command; use run, check or verify, as in buran run CASE", word);
+    return fail(
+        error, STATUS_BAD_INPUT,
+        "buran: %s: unknown command; use run, check, verify or examples, as in buran run CASE",
+        word);
 }
 
 static bool check_whole(const Options *options, Error *error)
@@ -198,6 +209,15 @@ static bool check_whole(const Options *options, Error *error)
     if (options->command == COMMAND_NONE)
         return fail(error, STATUS_BAD_INPUT,
                     "buran: a command is missing; use buran run CASE, or see buran --help");
+    for (Option option = 0; option < OPTIONS; option++)
+        if (options->given >> option & 1 && !takes_option(options->command, option))
+            return fail(error, STATUS_BAD_INPUT, "buran: %s: %s does not take it; use buran %s %s",
+                        known[option].name, name, name, commands[options->command].operands);
+    if (options->command == COMMAND_EXAMPLES)
+        return options->path_count <= 2 ||
+               fail(error, STATUS_BAD_INPUT,
+                    "buran: %s: examples copies one case; use buran examples NAME [DIR]",
+                    options->paths[2]);
     if (options->path_count == 0)
         return fail(error, STATUS_BAD_INPUT, "buran: %s: the case is missing; use buran %s %s",
                     name, name, commands[options->command].operands);

@@ -3,10 +3,18 @@
 
 #include "run/run.h"
 
-typedef enum { COMMAND_NONE, COMMAND_RUN, COMMAND_CHECK, COMMAND_VERIFY, COMMANDS } Command;
+typedef enum {
+    COMMAND_NONE,
+    COMMAND_RUN,
+    COMMAND_CHECK,
+    COMMAND_VERIFY,
+    COMMAND_EXAMPLES,
+    COMMANDS
+} Command;
 
 typedef struct {
     Command command;
+    unsigned given; /* a bit for each option */
     bool help, version, quiet;
     int path_count, override_count;
     const char **paths, **overrides;

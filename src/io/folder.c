@@ -39,17 +39,17 @@ static int64_t field_file_number(const char *name)
                                                                                        : -1;
 }
 
-static bool make_folder(const char *folder, Error *error)
+bool folder_make(const char *folder, Error *error)
 {
     Path path = path_join(folder, "");
     for (char *slash = strchr(path.text + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
         *slash = '\0';
         struct stat status;
         if (stat(path.text, &status) == 0 && !S_ISDIR(status.st_mode))
-            return fail(error, STATUS_BAD_INPUT, "%s: this is not a folder; choose another --out",
+            return fail(error, STATUS_BAD_INPUT, "%s: this is not a folder; choose another",
                         path.text);
         if (!file_exists(path.text) && mkdir(path.text, 0777) != 0 && errno != EEXIST)
-            return fail_on_file(error, "make the result folder", path.text);
+            return fail_on_file(error, "make the folder", path.text);
         *slash = '/';
     }
     return true;
@@ -64,7 +64,7 @@ static bool still_named(const FolderLock *lock)
 
 bool folder_lock(FolderLock *lock, const char *folder, Error *error)
 {
-    if (!make_folder(folder, error))
+    if (!folder_make(folder, error))
         return false;
     lock->path = path_join(folder, ".buran.lock");
     while (!lock->held) {

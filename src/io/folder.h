@@ -24,6 +24,9 @@ typedef struct {
     int refusal; /* the error number, if the file system has no locks */
 } FolderLock;
 
+/* With its parents, if need be. */
+bool folder_make(const char *folder, Error *error);
+
 /* Makes the folder if need be, and refuses one that another run holds. The lock dies with the
  * process, so a run that was killed leaves nothing to clean up. */
 bool folder_lock(FolderLock *lock, const char *folder, Error *error);

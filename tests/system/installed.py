@@ -37,8 +37,10 @@ def test_an_example_meets_its_reference(buran, ranks):
 
 
 @pytest.mark.parametrize("name", ["composite", "sphere_from_stl"])
-def test_an_example_finds_the_files_that_it_names(buran, name):
-    assert "Grid:" in buran.check(SHARE / "inputs" / f"{name}.yaml").stdout
+def test_a_copied_example_finds_the_files_that_it_names(buran, name):
+    assert name in buran.command("examples").stdout
+    buran.command("examples", name)
+    assert "Grid:" in buran.check(buran.folder / f"{name}.yaml").stdout
 
 
 def test_the_manual_and_the_batch_scripts_are_there():

@@ -36,7 +36,7 @@ def test_deflated_solve_has_the_same_bits_on_any_ranks(buran):
 def test_script_makes_the_lists_of_rods(case, cube, count):
     made = subprocess.check_output([sys.executable, ROOT / "scripts" / "random_rods.py",
                                     f"--cube={cube}", f"--count={count}"], text=True)
-    assert made == case.with_name("composite_rods.csv").read_text("utf-8")
+    assert made == case.with_name(f"{case.stem}_rods.csv").read_text("utf-8")
 
 
 def test_cells_that_a_sphere_grazes_do_not_slow_the_solve(buran):
