@@ -49,6 +49,9 @@ target_sources(buran_core PRIVATE
   flow/sound.c
   flow/traction.c
   flow/wall_drag.c
+  flow/wall_friction.c
+  flow/wall_grip.c
+  flow/wall_sites.c
   materials/capacity.c
   materials/cargo.c
   materials/conductor.c
@@ -79,6 +82,7 @@ target_sources(buran_core PRIVATE
   sampling/patches.c
   sampling/probe.c
   sampling/sampler.c
+  sampling/sampler_faults.c
   sampling/shear_rate.c
   sampling/side_stress.c
   sampling/stream_function.c
@@ -109,11 +113,13 @@ target_sources(buran_core PRIVATE
   statistics/subject.c
   stepping/brisk.c
   stepping/flow_implicit.c
+  stepping/flow_pace.c
   stepping/flow_sound.c
   stepping/flow_stage.c
   stepping/flow_steady.c
   stepping/flow_step.c
   stepping/steady.c
+  stepping/steady_scales.c
   stepping/transient.c
   turbulence/algebraic_flux.c
   turbulence/eddies.c
@@ -126,8 +132,6 @@ target_sources(buran_core PRIVATE
   turbulence/velocity_gradient.c
   wall_layers/wall_distance.c
   wall_layers/wall_film.c
-  wall_layers/wall_friction.c
-  wall_layers/wall_grip.c
   wall_layers/wall_law.c
-  wall_layers/wall_sites.c
+  wall_layers/wall_layers.c
 )

@@ -1,14 +1,14 @@
+#include "physics/beds/bedload.h"
 #include "physics/common/fft_demand.h"
 #include "physics/flow/fft_outlook.h"
-#include "physics/model_parts.h"
-
-#include "physics/beds/bedload.h"
 #include "physics/flow/flow_viscosity.h"
 #include "physics/flow/traction.h"
 #include "physics/materials/heat_fields.h"
 #include "physics/materials/interface_values.h"
+#include "physics/model_parts.h"
 #include "physics/scalars/scalars_backlog.h"
 #include "physics/scalars/scalars_split.h"
+#include "physics/stepping/flow_pace.h"
 
 #include <stdlib.h>
 

@@ -7,6 +7,7 @@
 #include "physics/flow/resistance.h"
 #include "physics/materials/plugs.h"
 #include "physics/model_parts.h"
+#include "physics/stepping/flow_pace.h"
 #include "transport/advection.h"
 
 static bool is_array(const Formula *formula)

@@ -15,7 +15,7 @@ typedef struct {
     const double *base[AXES];
 } FlowStorage;
 
-typedef struct {
+typedef struct Flow {
     Setting *setting;
     double density, viscosity; /* a variable viscosity has its typical value here */
     Viscosity *rheology;       /* NULL where it is constant */

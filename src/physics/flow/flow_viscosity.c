@@ -3,7 +3,7 @@
 #include "base/numbers.h"
 #include "grid/vector.h"
 #include "physics/flow/hoop.h"
-#include "physics/wall_layers/wall_grip.h"
+#include "physics/flow/wall_grip.h"
 
 bool flow_create_viscosity(Flow *flow, Error *error)
 {

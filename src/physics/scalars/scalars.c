@@ -7,7 +7,6 @@
 #include "physics/scalars/potentials.h"
 #include "physics/scalars/scalars_backlog.h"
 #include "physics/scalars/scalars_split.h"
-#include "physics/turbulence/algebraic_flux.h"
 
 #include <math.h>
 
@@ -124,7 +123,7 @@ void scalars_settle_coefficients(Scalars *set, double time)
         walls_update(&set->fields[n].walls, time);
     }
     if (set->algebraic_flux)
-        algebraic_flux_apply(set->algebraic_flux, time);
+        set->apply_flux(set->algebraic_flux, time);
     split_settle(set, time);
 }
 

@@ -18,7 +18,10 @@ typedef struct {
     Scalar *fields;     /* all of the case; those of the turbulence come after the total */
     Split *split;       /* NULL unless a field has a split scheme */
     Backlog *backlog;   /* NULL unless explicit stages can be put off */
-    struct AlgebraicFlux *algebraic_flux; /* or NULL; the turbulence model gives it */
+
+    /* Both NULL, unless the turbulence model adds to the links each time that they are renewed. */
+    struct AlgebraicFlux *algebraic_flux;
+    void (*apply_flux)(struct AlgebraicFlux *flux, double time);
 
     Anderson *anderson; /* for the iteration within an implicit step, made when first needed */
     double *scales;     /* one a field, for it */

@@ -27,18 +27,12 @@ typedef struct {
 
 /* After the flow and the scalars have started. */
 void flow_stepper_create(FlowStepper *stepper, Flow *flow, Scalars *scalars);
-void flow_stepper_start(FlowStepper *stepper);
 
 /* Makes the initial velocity and pressure consistent, as flow_prepare does. */
 bool flow_stepper_prepare(FlowStepper *stepper, double *acceleration, Error *error);
 
 /* Local. Whether the steps are implicit throughout. Once they are, they stay so. */
 bool flow_steps_implicitly(const FlowStepper *stepper);
-
-StepWish flow_wish(FlowStepper *stepper, double time);
-
-/* The longest step that is stable with the case's scheme. */
-double flow_stable_step(FlowStepper *stepper);
 
 /* Takes the step, and lowers `*accurate_step` to what the flow's curvature allows next. Afterwards
  * the velocity can be moved to any time within it. */

@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "physics/flow/flow_viscosity.h"
 #include "physics/scalars/scalars_step.h"
+#include "physics/stepping/flow_pace.h"
 #include "physics/turbulence/k_epsilon_step.h"
 
 static const double GROWTH = 1.2;

@@ -71,8 +71,10 @@ KEpsilon *k_epsilon_create(Scalars *scalars, Error *error)
         model->variance = model->fields + TURBULENT_FIELDS;
     for (int n = 0; n < k_epsilon_field_count(model); n++)
         create_field(model, n);
-    if (spec->flow.turbulence.algebraic_fluxes)
+    if (spec->flow.turbulence.algebraic_fluxes) {
         scalars->algebraic_flux = algebraic_flux_create(model);
+        scalars->apply_flux = algebraic_flux_apply;
+    }
     return wall_distance_find(&model->nearest, &model->walls->sites, WALL_REACH, setting, error)
                ? model
                : NULL;

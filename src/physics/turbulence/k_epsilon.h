@@ -3,11 +3,11 @@
  */
 #pragma once
 
+#include "physics/flow/wall_friction.h"
 #include "physics/scalars/scalars_steady.h"
 #include "physics/turbulence/mean_strain.h"
 #include "physics/turbulence/variance.h"
 #include "physics/wall_layers/wall_distance.h"
-#include "physics/wall_layers/wall_friction.h"
 
 enum { KINETIC, DISSIPATION, TURBULENT_FIELDS };
 

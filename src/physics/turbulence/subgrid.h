@@ -1,7 +1,7 @@
 /* The eddy viscosity of a large-eddy simulation, from the resolved velocity's gradient. */
 #pragma once
 
-#include "physics/wall_layers/wall_friction.h"
+#include "physics/flow/wall_friction.h"
 
 typedef struct Subgrid Subgrid;
 

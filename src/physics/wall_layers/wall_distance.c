@@ -2,7 +2,11 @@
  * shorter. All cells do so at once, so the outcome does not depend on the blocks. */
 #include "physics/wall_layers/wall_distance.h"
 
+#include "base/numbers.h"
+#include "geometry/shape.h"
 #include "grid/vector.h"
+
+#include <string.h>
 
 /* Beside the way's components. A roughness below zero marks a cell that knows no wall yet. */
 enum { ROUGHNESS = AXES, DEPTH, PARTS };

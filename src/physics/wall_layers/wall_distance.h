@@ -1,7 +1,7 @@
 /* How far each cell is from the nearest wall that grips the flow, and how rough that wall is. */
 #pragma once
 
-#include "physics/wall_layers/wall_sites.h"
+#include "physics/wall_layers/wall_layers.h"
 
 typedef struct {
     double *distance; /* a site's depth in its own cell; infinite beyond the reach */

@@ -1,6 +1,8 @@
 #include "physics/wall_layers/wall_film.h"
 
-#include "physics/wall_layers/wall_friction.h"
+#include "base/numbers.h"
+#include "physics/sampling/sampler.h"
+#include "physics/wall_layers/wall_layers.h"
 
 struct WallFilm {
     const WallFriction *walls;
@@ -53,7 +55,7 @@ static double across_layer(const WallFilm *film, const Row *cell, WallLayer laye
 static void find_resistances(const WallFilm *film)
 {
     const WallFriction *walls = film->walls;
-    const Setting *setting = walls->flow->setting;
+    const Setting *setting = walls->setting;
     const double *eddies = setting->fields.view(setting->fields.owner, FIELD_EDDY_VISCOSITY).values;
     for (size_t n = 0; n < walls->sites.count; n++) {
         const WallSite *site = &walls->sites.items[n];

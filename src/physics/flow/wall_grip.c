@@ -1,6 +1,6 @@
-#include "physics/wall_layers/wall_grip.h"
+#include "physics/flow/wall_grip.h"
 
-#include "physics/wall_layers/wall_friction.h"
+#include "physics/flow/wall_friction.h"
 
 static void grip_node(const Flow *flow, int c, const CutNode *node)
 {

@@ -1,4 +1,4 @@
-#include "physics/wall_layers/wall_friction.h"
+#include "physics/flow/wall_friction.h"
 
 #include "physics/common/hole_condition.h"
 
@@ -29,7 +29,7 @@ bool wall_friction_create(WallFriction *walls, Flow *flow, Error *error)
     Setting *setting = flow->setting;
     Arena *arena = &setting->arena;
     const Block *block = &setting->cells.block;
-    *walls = (WallFriction){flow, flow->density, .area = block_field(block, arena)};
+    *walls = (WallFriction){flow, setting, flow->density, .area = block_field(block, arena)};
     if (!wall_sites_find(&walls->sites, flow, error))
         return false;
     walls->layers = arena_allocate(arena, walls->sites.count, sizeof(WallLayer));
@@ -131,7 +131,7 @@ static void gather_transfers(const WallFriction *walls)
 
 void wall_friction_update(WallFriction *walls, const double *k)
 {
-    const Setting *setting = walls->flow->setting;
+    const Setting *setting = walls->setting;
     if (!fluid_trait_is_uniform(setting->spec, TRAIT_VISCOSITY))
         walls->viscosity_at = setting->fields.view(setting->fields.owner, FIELD_VISCOSITY).values;
 #pragma omp parallel for schedule(static) if (walls->sites.count > THREADED_SITES)
@@ -156,41 +156,4 @@ double wall_friction_stress(const WallFriction *walls, const WallSite *site, dou
     for (int c = 0; c < AXES; c++)
         stress[c] *= transfer;
     return transfer * speed;
-}
-
-static bool mean_layer(const WallFriction *walls, Box cells, WallLayer *layer)
-{
-    double area = 0, friction = 0, roughness = 0, viscosity = 0, transfer = 0;
-    for (size_t n = 0; n < box_size(cells); n++) {
-        int cell[AXES];
-        box_cell(cells, n, cell);
-        const ptrdiff_t at = row_of_node(&walls->flow->setting->cells.block, cell).at;
-        area += walls->area[at];
-        friction += walls->friction[at];
-        roughness += walls->roughness[at];
-        viscosity += walls->viscosity[at];
-        transfer += walls->transfer ? walls->transfer[at] : 0;
-    }
-    if (area > 0)
-        *layer =
-            (WallLayer){friction / area, 0, roughness / area, viscosity / area, transfer / area};
-    return area > 0;
-}
-
-bool wall_friction_near(const WallFriction *walls, const int cell[AXES], int axis,
-                        const double normal[AXES], WallLayer *layer)
-{
-    const Grid *cells = &walls->flow->setting->cells;
-    Box own, around;
-    for (int a = 0; a < AXES; a++) {
-        const int beside = a != axis && a < cells->block.dimensions;
-        own.low[a] = cell[a] - (a == axis);
-        own.high[a] = cell[a] + 1;
-        around.low[a] = own.low[a] - beside;
-        around.high[a] = own.high[a] + beside;
-    }
-    if (!mean_layer(walls, own, layer) && !mean_layer(walls, around, layer))
-        return false;
-    layer->depth = greater(wall_depth(cells, own.low, normal), wall_depth(cells, cell, normal));
-    return true;
 }

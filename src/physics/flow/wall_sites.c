@@ -1,4 +1,4 @@
-#include "physics/wall_layers/wall_sites.h"
+#include "physics/flow/wall_sites.h"
 
 #include "physics/common/fault.h"
 #include "physics/common/hole_condition.h"
