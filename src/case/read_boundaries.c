@@ -4,9 +4,11 @@
 
 #define MOTION_KEYS "velocity", "flow_rate", "pressure", "total_pressure", "stress", "slip"
 
+/* No scalar may have one of these names. */
 Words boundary_keys = {MOTION_KEYS, "side", "where", NULL};
-static Words turbulent_keys = {MOTION_KEYS,        "side", "where", "roughness_length",
-                               "drag_coefficient", NULL};
+
+/* A scalar with one of these names hides that key, and no other. */
+static Words friction_keys = {"roughness_length", "drag_coefficient", NULL};
 
 /* A term of a wall's law, which may read the fields' values on the wall. */
 static const Formula *read_wall_term(Reader *reader, const Node *node)
@@ -248,6 +250,24 @@ static void check_not_on_solid(Reader *reader, const Node *node, int region)
                    regions[region].name, node->key);
 }
 
+static bool read_boundary_keys(Reader *reader, Node *entry, Words fields)
+{
+    const char *known[(sizeof boundary_keys + sizeof friction_keys) / sizeof *friction_keys];
+    int count = 0;
+    for (const char *const *key = boundary_keys; *key; key++)
+        known[count++] = *key;
+    for (const char *const *key = friction_keys; *key; key++)
+        if (find_word(fields, *key) < 0)
+            known[count++] = *key;
+    known[count] = NULL;
+    return read_keys(reader, entry, (Keys){.known = known, .names = fields});
+}
+
+static const Node *find_unless_hidden(const Node *entry, const char *key, Words fields)
+{
+    return find_word(fields, key) < 0 ? node_find(entry, key) : NULL;
+}
+
 static void read_boundary(Reader *reader, Node *entry, Words fields, BoundarySpec *boundary)
 {
     const Case *spec = reader->spec;
@@ -255,11 +275,7 @@ static void read_boundary(Reader *reader, Node *entry, Words fields, BoundarySpe
     if (temperature && !find_field(reader, "T"))
         refuse_key(reader, temperature,
                    "T is not solved; add a heat section, or remove the condition");
-    if (!check_label(reader, entry) ||
-        !read_keys(reader, entry,
-                   (Keys){.known = find_word(fields, "roughness_length") < 0 ? turbulent_keys
-                                                                             : boundary_keys,
-                          .names = fields}))
+    if (!check_label(reader, entry) || !read_boundary_keys(reader, entry, fields))
         return;
     boundary->region = read_hole(reader, entry);
     boundary->side = boundary->region == NO_REGION ? read_side(reader, entry) : NO_SIDE;
@@ -272,8 +288,9 @@ static void read_boundary(Reader *reader, Node *entry, Words fields, BoundarySpe
         return;
     boundary->where = read_formula(reader, node_find(entry, "where"), OF_SPACE);
     read_motion(reader, entry, boundary->side, &boundary->motion);
-    if (find_word(fields, "drag_coefficient") < 0)
-        read_wall_drag(reader, entry, boundary->side, &boundary->motion);
+    const Node *roughness = find_unless_hidden(entry, "roughness_length", fields);
+    read_wall_drag(reader, find_unless_hidden(entry, "drag_coefficient", fields), roughness,
+                   boundary->side, &boundary->motion);
     check_axis_slips(reader, entry, boundary);
     reader->spec->flow.swirls |= gives_swirl(reader, boundary->motion.vector);
     for (int n = 0; n < spec->transported_count; n++) {
@@ -288,8 +305,7 @@ static void read_boundary(Reader *reader, Node *entry, Words fields, BoundarySpe
             refuse(reader, node_find(entry, fields[n]),
                    "a steady scalar is not carried, so it has no 'inflow'; give a value");
     }
-    if (find_word(fields, "roughness_length") < 0)
-        read_turbulent_boundary(reader, entry, boundary, conditions);
+    read_turbulent_boundary(reader, roughness, boundary, conditions);
 }
 
 void read_boundaries(Reader *reader)

@@ -175,12 +175,12 @@ static bool may_let_in(const BoundarySpec *boundary)
            (boundary->side == NO_SIDE || !motion_is_wall(motion, boundary->side));
 }
 
-void read_turbulent_boundary(Reader *reader, const Node *entry, BoundarySpec *boundary,
+void read_turbulent_boundary(Reader *reader, const Node *roughness, BoundarySpec *boundary,
                              ScalarCondition *conditions)
 {
     const Case *spec = reader->spec;
-    if (node_find(entry, "roughness_length"))
-        read_roughness(reader, node_find(entry, "roughness_length"), boundary);
+    if (roughness)
+        read_roughness(reader, roughness, boundary);
     for (int n = 0; n < spec->transported_count && reading(reader); n++) {
         if (!spec->transported[n].of_turbulence)
             continue;

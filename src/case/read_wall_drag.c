@@ -2,9 +2,9 @@
  * one it is a wall at rest, whose layer follows the drag law in place of the logarithm. */
 #include "case/sections.h"
 
-void read_wall_drag(Reader *reader, const Node *entry, int side, MotionCondition *motion)
+void read_wall_drag(Reader *reader, const Node *node, const Node *roughness, int side,
+                    MotionCondition *motion)
 {
-    const Node *node = node_find(entry, "drag_coefficient");
     if (!node)
         return;
     if (!solves_flow(reader))
@@ -17,8 +17,10 @@ void read_wall_drag(Reader *reader, const Node *entry, int side, MotionCondition
     motion->kind = is_turbulent(reader) ? MOTION_VELOCITY : MOTION_STRESS;
     for (int a = 0; is_turbulent(reader) && a < dimensions(reader); a++)
         motion->vector[a] = read_formula_or(reader, NULL, OF_NOTHING, 0);
-    forbid(reader, entry, WORDS("roughness_length"),
-           "and 'drag_coefficient' both set the wall's friction; keep one of them");
+    if (roughness)
+        refuse_key(reader, roughness,
+                   "'roughness_length' and 'drag_coefficient' both set the wall's friction; keep "
+                   "one of them");
     if (side != NO_SIDE && reading(reader) && case_has_several_densities(reader->spec))
         refuse_later(reader, node, "a drag on a side, in fluids of several densities",
                      "give each part of the side its 'stress'");

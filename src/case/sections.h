@@ -54,11 +54,12 @@ Convection read_convection(Reader *reader, const Node *section, Convection other
 void read_point_sources(Reader *reader, const Node *section, TransportedSpec *field);
 
 /* A boundary's drag coefficient; and once all are read, the stresses that follow on the sides. */
-void read_wall_drag(Reader *reader, const Node *entry, int side, MotionCondition *motion);
+void read_wall_drag(Reader *reader, const Node *node, const Node *roughness, int side,
+                    MotionCondition *motion);
 void compose_wall_drags(Reader *reader, BoundarySpec *boundaries);
 
 /* A boundary's roughness, and the k and epsilon of what enters there if it states none. */
-void read_turbulent_boundary(Reader *reader, const Node *entry, BoundarySpec *boundary,
+void read_turbulent_boundary(Reader *reader, const Node *roughness, BoundarySpec *boundary,
                              ScalarCondition *conditions);
 
 /* The turbulent Prandtl number of the heat section, or the Schmidt number of a scalar's. */

@@ -185,3 +185,17 @@ def test_same_bits(buran, changes):
     ({**TURBULENT, "grid.coordinates": "axisymmetric"}, "axis of symmetry")])
 def test_a_bad_drag_is_refused(buran, changes, cause):
     assert cause in buran.check(CHANNEL, set=changes, status=2).stderr
+
+
+@pytest.mark.parametrize("name", ["roughness_length", "drag_coefficient"])
+def test_a_scalar_named_as_a_key_hides_that_key_alone(buran, name):
+    friction = "drag_coefficient" if name == "roughness_length" else "roughness_length"
+
+    def monitors_with(scalar):
+        return buran.run(CHANNEL, "--max-steps", "3", status=75, set={
+            **TURBULENT, "grid.x.periodic": "false", "scalars": f"{{{scalar}: {{}}}}",
+            "boundaries.bed": f"{{side: y_min, {friction}: 0.001, {scalar}: 1}}",
+            "boundaries.x_min": "{velocity: [1, 0]}", "boundaries.x_max": "{pressure: 0}",
+        }).monitors
+
+    assert monitors_with(name) == monitors_with("C")
