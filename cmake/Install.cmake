@@ -32,7 +32,8 @@ endforeach()
 
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC PATTERN "*.1" EXCLUDE)
-install(FILES docs/buran.1 docs/buran-scale.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES docs/buran.1 docs/buran-plot.1 docs/buran-scale.1
+  DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 
 set(cmake_folder ${CMAKE_INSTALL_LIBDIR}/cmake/buran)
 install(EXPORT buran NAMESPACE buran:: FILE buran-targets.cmake DESTINATION ${cmake_folder})

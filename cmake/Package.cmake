@@ -31,7 +31,7 @@ else()
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libopenmpi-dev, paraview")
 endif()
 
-# For buran-scale.
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-matplotlib, python3-numpy, python3-yaml")
+# For buran-plot and buran-scale.
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-h5py, python3-matplotlib, python3-numpy, python3-yaml")
 
 include(CPack)

@@ -47,7 +47,8 @@ def test_the_manual_and_the_batch_scripts_are_there():
     manual = PREFIX / "share" / "doc" / "buran"
     pages = re.findall(r"\]\((docs/[^)#]+)", (manual / "README.md").read_text("utf-8"))
     assert pages and all((manual / page).is_file() for page in pages)
-    assert all(list(PREFIX.glob(f"share/man/man1/{name}.1*")) for name in ("buran", "buran-scale"))
+    assert all(list(PREFIX.glob(f"share/man/man1/{name}.1*"))
+               for name in ("buran", "buran-plot", "buran-scale"))
     assert {path.name for path in (SHARE / "slurm").iterdir()} >= {"site.sh", "mpi.sbatch"}
 
 
@@ -95,3 +96,9 @@ def test_a_scaling_series_runs_and_is_drawn(tmp_path):
            "--ranks", "1,2", "--oversubscribe", "--project", "1", "--out", "series",
            cwd=tmp_path, BURAN="", BURAN_BUILD=str(tmp_path))
     assert (tmp_path / "series" / "scaling.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_result_is_drawn(buran):
+    out = buran.run(SHARE / "inputs" / "nafems_t4.yaml").out
+    output(PREFIX / "bin" / "buran-plot", out)
+    assert (out / "pictures" / "field_T.png").read_bytes().startswith(b"\x89PNG")

@@ -4,6 +4,8 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 from conftest import ROOT, TIMEOUT
 
 
@@ -29,8 +31,9 @@ def test_the_man_page_follows_the_help(buran):
     assert entries("EXIT STATUS") == set(re.findall(r"\d+", statuses))
 
 
-def test_the_man_page_of_the_scaling_series_follows_its_help():
-    text = subprocess.check_output([sys.executable, ROOT / "python/bin/buran-scale", "--help"],
+@pytest.mark.parametrize("program", ["buran-plot", "buran-scale"])
+def test_the_man_page_of_a_tool_follows_its_help(program):
+    text = subprocess.check_output([sys.executable, ROOT / "python/bin" / program, "--help"],
                                    text=True, timeout=TIMEOUT)
     options = re.findall(r"^  (?:-h, )?(--[a-z-]+(?: [A-Z{]\S*)?)", text, re.MULTILINE)
-    assert entries("OPTIONS", "buran-scale") == set(options)
+    assert entries("OPTIONS", program) == set(options)

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import itertools
 import json
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import yaml
 
+from ..case import member
 from .sharing import Triple
 
 
@@ -28,10 +27,6 @@ def grown(cells: int, factor: float) -> int:
     above = next(filter(is_smooth, itertools.count(int(exact) + 1)))
     below = next(filter(is_smooth, range(max(1, int(exact)), 0, -1)))
     return min(below, above, key=lambda n: abs(n - exact))
-
-
-def member(node: Mapping[str, Any], key: str) -> Any:
-    return next(value for name, value in node.items() if name.lower() == key)
 
 
 def refinement(case_as_run: Path, cells: Triple, factor: float) -> list[str]:

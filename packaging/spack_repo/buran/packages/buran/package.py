@@ -16,7 +16,7 @@ class Buran(CMakePackage):  # type: ignore[misc]
     version("main", branch="main")
 
     variant("fftw", default=True, description="Transform any length, with FFTW (under the GPL)")
-    variant("python", default=False, description="Install what buran-scale needs")
+    variant("python", default=False, description="For buran-plot and buran-scale")
 
     depends_on("c", type="build")
     depends_on("cmake@3.18:", type="build")
@@ -26,7 +26,7 @@ class Buran(CMakePackage):  # type: ignore[misc]
     depends_on("libyaml")
     depends_on("muparser@2.3:")
     depends_on("fftw@3 precision=double", when="+fftw")
-    for needed in ("python", "py-matplotlib", "py-numpy", "py-pyyaml"):
+    for needed in ("python", "py-h5py", "py-matplotlib", "py-numpy", "py-pyyaml"):
         depends_on(needed, type="run", when="+python")
 
     def cmake_args(self) -> "list[str]":

@@ -1,0 +1,1 @@
+"""buran-plot: a result folder as one HTML report, and as PNG files."""
