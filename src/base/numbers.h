@@ -32,6 +32,13 @@ ALWAYS_INLINE double multiply_add(double a, double b, double c)
 #endif
 }
 
+/* Orders doubles for qsort. */
+static inline int ascending(const void *first, const void *second)
+{
+    const double a = *(const double *)first, b = *(const double *)second;
+    return (a > b) - (a < b);
+}
+
 ALWAYS_INLINE int lesser_int(int a, int b)
 {
     return a < b ? a : b;

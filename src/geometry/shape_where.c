@@ -158,12 +158,6 @@ static double zero_between(const Formula *level, const Line *line, double low, d
     }
 }
 
-static int compare_numbers(const void *first, const void *second)
-{
-    const double a = *(const double *)first, b = *(const double *)second;
-    return (a > b) - (a < b);
-}
-
 /* The zeros of the levels along a line, and the points halfway between those, in no order. */
 static int find_layers(const Where *where, const Line *line, int samples, double *places)
 {
@@ -182,7 +176,7 @@ static int find_layers(const Where *where, const Line *line, int samples, double
             last = next;
         }
     }
-    qsort(places, (size_t)count, sizeof *places, compare_numbers);
+    qsort(places, (size_t)count, sizeof *places, ascending);
     for (int n = 1; n < count; n++)
         places[count + n - 1] = (places[n - 1] + places[n]) / 2;
     return greater_int(2 * count - 1, 0);
@@ -235,7 +229,7 @@ static int where_cross(const Shape *shape, const Line *line, Crossing *crossings
         find_layers(where, line, (int)lesser(LEVEL_SAMPLES * cells + 1.5, 1e7), hints);
     for (int n = 0; n < line->hint_count; n++)
         hints[guided.hint_count++] = line->hints[n];
-    qsort(hints, (size_t)guided.hint_count, sizeof *hints, compare_numbers);
+    qsort(hints, (size_t)guided.hint_count, sizeof *hints, ascending);
     return cross_sampled(shape, &guided, crossings, most);
 }
 

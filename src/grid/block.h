@@ -115,3 +115,9 @@ static inline void box_cell(Box box, size_t index, int cell[AXES])
         index /= extent;
     }
 }
+
+/* Nothing varies along a periodic axis of one cell. */
+static inline bool block_varies_along(const Block *block, int axis)
+{
+    return axis < block->dimensions && !(block->periodic[axis] && block->cells[axis] == 1);
+}

@@ -108,17 +108,11 @@ double grid_longest_extent(const Grid *grid)
     return extent;
 }
 
-static bool is_resolved(const Grid *grid, int axis)
-{
-    const Block *block = &grid->block;
-    return axis < block->dimensions && (block->cells[axis] > 1 || !block->periodic[axis]);
-}
-
 double grid_shortest_extent(const Grid *grid)
 {
     double extent = grid_longest_extent(grid);
     for (int a = 0; a < AXES; a++)
-        if (is_resolved(grid, a))
+        if (block_varies_along(&grid->block, a))
             extent = lesser(extent, grid->axis[a].to - grid->axis[a].from);
     return extent;
 }
@@ -127,7 +121,7 @@ double grid_narrowest_width(const Grid *grid)
 {
     double narrowest = grid_longest_extent(grid);
     for (int a = 0; a < AXES; a++)
-        for (int64_t i = 0; is_resolved(grid, a) && i < grid->block.cells[a]; i++)
+        for (int64_t i = 0; block_varies_along(&grid->block, a) && i < grid->block.cells[a]; i++)
             narrowest = lesser(narrowest, grid->axis[a].width[i - grid->block.first[a]]);
     return narrowest;
 }

@@ -46,7 +46,7 @@ uint64_t checksum_merge(const Team *team, uint64_t part)
     return (halves[0] << 32) + halves[1];
 }
 
-uint64_t checksum_field(const Block *block, const double *field)
+static uint64_t checksum_field(const Block *block, const double *field)
 {
     uint64_t sum = 0;
 #pragma omp parallel for collapse(2) reduction(+ : sum)

@@ -13,5 +13,4 @@ uint64_t checksum_row(const Block *block, const int cell[AXES], const double *va
 
 /* Collective. */
 uint64_t checksum_merge(const Team *team, uint64_t part);
-uint64_t checksum_field(const Block *block, const double *field);
 uint64_t checksum_solution(const State *state);

@@ -1,13 +1,9 @@
 #include "linear/keys.h"
 
+#include "base/numbers.h"
+
 #include <stdlib.h>
 #include <string.h>
-
-static int compare(const void *first, const void *second)
-{
-    const double a = *(const double *)first, b = *(const double *)second;
-    return (a > b) - (a < b);
-}
 
 bool keys_unite(KeySet *set, const double *own, size_t count, const Team *team, Arena *arena)
 {
@@ -18,7 +14,7 @@ bool keys_unite(KeySet *set, const double *own, size_t count, const Team *team, 
         return false;
     memcpy(keys + before, own, count * sizeof *keys);
     team_assemble(team, keys, total);
-    qsort(keys, total, sizeof *keys, compare);
+    qsort(keys, total, sizeof *keys, ascending);
     *set = (KeySet){keys, 0};
     for (size_t n = 0; n < total; n++)
         if (n == 0 || keys[n] != keys[set->count - 1])

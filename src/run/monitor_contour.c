@@ -1,5 +1,7 @@
 #include "run/monitor_contour.h"
 
+#include "base/numbers.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -25,12 +27,6 @@ static int by_place(const void *first, const void *second)
         if (keys[k][0] != keys[k][1])
             return keys[k][0] < keys[k][1] ? -1 : 1;
     return 0;
-}
-
-static int ascending(const void *first, const void *second)
-{
-    const double a = *(const double *)first, b = *(const double *)second;
-    return (a > b) - (a < b);
 }
 
 static bool counts(double value)

@@ -94,7 +94,7 @@ static void measure_row(const void *context, const Row *row)
         }
         tally_peak(&row->tallies[RUNS + 2 * a], &down, 1);
         tally_peak(&row->tallies[RUNS + 2 * a + 1], &up, 1);
-        if (block->periodic[a] && z_sweeps_along(block, a))
+        if (block->periodic[a] && block_varies_along(block, a))
             tally_peak(&row->tallies[LAPS], &(double){greater(down, up) / (double)block->cells[a]},
                        1);
     }

@@ -22,9 +22,3 @@ void z_flow_create(ZFlow *flow, const Carrier *carrier, Arena *arena);
 
 /* Collective: for a step of this length at the carrier's present velocity. */
 void z_flow_update(ZFlow *flow, double length);
-
-/* Nothing varies along a periodic axis of one cell. */
-static inline bool z_sweeps_along(const Block *block, int axis)
-{
-    return axis < block->dimensions && !(block->periodic[axis] && block->cells[axis] == 1);
-}

@@ -136,7 +136,7 @@ static bool take_part(const ZScheme *z, bool can_shorten)
     Equation *equation = z->field->equation;
     int axes[AXES], count = 0;
     for (int a = 0; a < AXES; a++)
-        if (z_sweeps_along(block, a) && (z->flow.runs[a][0] || z->flow.runs[a][1]))
+        if (block_varies_along(block, a) && (z->flow.runs[a][0] || z->flow.runs[a][1]))
             axes[count++] = a;
     if (count == 0)
         return true;

@@ -1,6 +1,7 @@
 """Small cases for the tests of the command line, the clock and the result files."""
 
 import json
+import math
 import subprocess
 import sys
 from pathlib import Path
@@ -85,10 +86,30 @@ def paraview_series(paths):
     return json.loads(reader.stdout.splitlines()[-1])
 
 
-def assert_same_bits(buran, case, changes):
-    """A run that pauses halfway, on other ranks and threads, ends as an unbroken one does."""
-    unbroken = buran.run(case, set=changes)
-    buran.run(case, "--max-steps", unbroken.summary["steps"] // 2, set=changes, out="out", ranks=3,
-              status=75)
-    resumed = buran.run(case, "--resume", set=changes, out="out", threads=2)
-    assert (resumed.checksum, resumed.monitors) == (unbroken.checksum, unbroken.monitors)
+def assert_same_bits(buran, case, changes=None, pause=None, last=None, before="3", after="1t"):
+    """A run that pauses, by default halfway, ends as an unbroken one on one core does, or agrees
+    with it at step `last`. Its two parts run as `before` and `after` say: on a number of ranks, or
+    on a grid such as "2x2", and with a final "t" on two threads each."""
+    def run(layout, *options, steps=last, out=None):
+        ranks = layout.rstrip("t")
+        options += ("--ranks", ranks) if "x" in ranks else ()
+        options += ("--max-steps", steps) if steps else ()
+        return buran.run(case, *options, set=changes, out=out, status=75 if steps else 0,
+                         ranks=math.prod(map(int, ranks.split("x"))),
+                         threads=1 if ranks == layout else 2)
+
+    def bits(result):
+        return result.checksum, result.summary["steps"], result.monitors
+
+    unbroken = run("1")
+    paused = run(before, steps=pause or unbroken.summary["steps"] // 2)
+    assert bits(run(after, "--resume", out=paused.out)) == bits(unbroken)
+
+
+def root(function, low, high):
+    """By bisection. The function is not called at `low`."""
+    rises = function(high) > 0
+    for _ in range(100):
+        middle = (low + high) / 2
+        low, high = (low, middle) if (function(middle) > 0) == rises else (middle, high)
+    return high

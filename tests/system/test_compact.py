@@ -5,6 +5,7 @@ import pytest
 
 from manufactured import (assert_second_order, orders_in_space, stretched_grid, unused, vector,
                           wave)
+from run_cases import assert_same_bits
 
 both_schemes = pytest.mark.parametrize("scheme", ["cabaret", "bicompact"])
 
@@ -212,7 +213,4 @@ def test_a_slanting_jet_brings_in_what_is_given(buran, scheme):
 
 @both_schemes
 def test_same_bits_on_any_ranks_and_across_a_resume(buran, scheme):
-    unbroken = buran.run(oblique(scheme))
-    buran.run(oblique(scheme), "--max-steps", 7, out="out", status=75, ranks=4)
-    resumed = buran.run(oblique(scheme), "--resume", out="out", threads=2)
-    assert resumed.checksum == unbroken.checksum
+    assert_same_bits(buran, oblique(scheme), pause=7, before="4")

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from run_cases import assert_same_bits
 
 # Couette flow over a heated wall that ends at a third of a cell. The temperature rises along x and,
 # by `warming`, in time. A unit flux enters the wall from the fluid.
@@ -328,8 +329,4 @@ def test_each_region_of_a_conductor_gives_off_what_it_makes(buran):
     {"ks": 2e4, "solver.tolerance": 0.1},
     {**BLOWING_ROD, **VARYING_CAPACITY, "time": "{end: 0.04, step: 0.01}"}])
 def test_same_bits_on_any_ranks_and_across_a_resume(buran, change):
-    expected = buran.run(BODIES, set=change)
-    buran.run(BODIES, "--max-steps", 3, "--ranks", "1x2", set=change, ranks=2, out="paused",
-              status=75)
-    resumed = buran.run(BODIES, "--resume", set=change, ranks=3, threads=2, out="paused")
-    assert (resumed.checksum, resumed.monitors) == (expected.checksum, expected.monitors)
+    assert_same_bits(buran, BODIES, change, pause=3, before="1x2", after="3t")

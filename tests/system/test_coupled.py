@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from manufactured import assert_second_order, orders_in_space, orders_in_time
+from run_cases import assert_same_bits
 
 COLUMN = """
     parameters: {n: 16, top: 4/(1 - exp(-4))}
@@ -81,11 +82,7 @@ def test_stream_function_of_a_field_has_no_divergence(buran):
     {}, {"boundaries": "{}"}, {"scalars.n.convection": "cabaret"}],
     ids=["held", "singular", "split"])
 def test_same_bits(buran, change):
-    change = {"time.end": 0.3, **change}
-    whole = buran.run(BUBBLES, set=change)
-    buran.run(BUBBLES, "--max-steps", 3, set=change, out="parts", status=75)
-    parts = buran.run(BUBBLES, "--resume", "--ranks", "2x2", set=change, out="parts", ranks=4)
-    assert parts.checksum == whole.checksum
+    assert_same_bits(buran, BUBBLES, {"time.end": 0.3, **change}, pause=3, before="1", after="2x2")
 
 
 POTENTIAL = """

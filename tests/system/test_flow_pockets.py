@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from run_cases import assert_same_bits
 
 # A channel below the wall, a cavity above it, and a bubble within one cell of the wall.
 STOREYS = """
@@ -130,8 +131,4 @@ def test_same_bits(buran, time):
     settings = {"low": 1.04, "high": 1.45, "blown": 0.5, "time": time}
     if time != "steady":
         settings["boundaries.pipe.flow_rate"] = "0.5 - t"
-    expected = buran.run(TWO_DUCTS, set=settings)
-    buran.run(TWO_DUCTS, "--max-steps", 3, "--ranks", "2x2", set=settings, ranks=4, out="paused",
-              status=75)
-    resumed = buran.run(TWO_DUCTS, "--resume", set=settings, threads=2, out="paused")
-    assert (resumed.checksum, resumed.monitors) == (expected.checksum, expected.monitors)
+    assert_same_bits(buran, TWO_DUCTS, settings, pause=3, before="2x2")

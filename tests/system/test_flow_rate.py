@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from run_cases import assert_same_bits
 
 CHANNEL = """
     grid: {x: {to: 2, cells: 4, periodic: true}, y: {to: 1, cells: 16}}
@@ -72,11 +73,7 @@ def test_steady_and_marched_arrays_agree(buran, change):
 @pytest.mark.parametrize("time", ["steady", "{end: 1}"])
 def test_same_bits(buran, time):
     change = {"time": time, "flow.flow_rate": "[0.5, 0.2]" if time == "steady" else "[1 + t, 0.2]"}
-    whole = buran.run(ARRAY, "--max-steps", "8", set=change, status=75)
-    buran.run(ARRAY, "--max-steps", "3", set=change, status=75, out="parts", threads=2)
-    parts = buran.run(ARRAY, "--max-steps", "8", "--resume", set=change, status=75, out="parts",
-                      ranks=4)
-    assert (parts.checksum, parts.monitors) == (whole.checksum, whole.monitors)
+    assert_same_bits(buran, ARRAY, change, pause=3, last=8, before="1t", after="4")
 
 
 @pytest.mark.parametrize("case, change, message", [

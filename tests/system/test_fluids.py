@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from run_cases import assert_same_bits
 
 # The wall's faces are at y = 0.5 - half and 0.5 + half.
 CHANNELS = """
@@ -144,8 +145,4 @@ def test_fluids_of_two_densities_must_not_touch(buran, case, settings):
 
 
 def test_same_bits(buran):
-    settings = {"time": "{end: 0.05, step: 0.01}"}
-    expected = buran.run(TWINS, set=settings)
-    buran.run(TWINS, "--max-steps", 2, set=settings, ranks=3, out="paused", status=75)
-    resumed = buran.run(TWINS, "--resume", set=settings, threads=2, out="paused")
-    assert (resumed.checksum, resumed.monitors) == (expected.checksum, expected.monitors)
+    assert_same_bits(buran, TWINS, {"time": "{end: 0.05, step: 0.01}"}, pause=2)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from run_cases import assert_same_bits
 
 WALL = """
 parameters: {a: 0.33, b: 0.71, n: 10}
@@ -121,10 +122,7 @@ def test_energy_balances(buran):
 
 def test_same_bits_on_any_ranks_and_across_a_resume(buran):
     changes = {**INCLUSION, "time": "{end: 0.4, step: 0.05}"}
-    buran.run(WALL, "--max-steps", 3, set=changes, out="paused", status=75)
-    resumed = buran.run(WALL, "--resume", set=changes, out="paused", ranks=4)
-    whole = buran.run(WALL, set=changes)
-    assert (resumed.checksum, resumed.monitors) == (whole.checksum, whole.monitors)
+    assert_same_bits(buran, WALL, changes, pause=3, before="1", after="4")
 
 
 @pytest.mark.parametrize("time", ["steady", "{end: 2}", "{end: 2, scheme: explicit}",

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from run_cases import root
 
 SLAB = """
 parameters: {n: 200, L: 5, range: 0}
@@ -97,13 +98,6 @@ time: {end: 1, step: 1}
 monitors:
   warmth: {mean: T}
 """
-
-
-def root(function, low, high):
-    for _ in range(100):
-        middle = (low + high) / 2
-        low, high = (middle, high) if function(middle) * function(low) > 0 else (low, middle)
-    return low
 
 
 def neumann_front(latent, time):

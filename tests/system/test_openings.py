@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from run_cases import assert_same_bits
 
 BOX = "grid: {x: {to: 1.5, cells: 36}, y: {from: -0.5, to: 0.5, cells: 24}}\n"
 BLOB = "exp(-((x - 1)^2 + y^2)/0.15^2)"
@@ -140,11 +141,7 @@ def test_same_bits(buran, time):
     change = {"time": time, "boundaries.inlet.where": "y > 0.4", "boundaries.x_max.pressure": 7,
               "boundaries.inlet.pressure": 8, "flow.initial": "[sin(6*y), 0]",
               "regions.ramp": "{material: none, where: y < 0.2*(x - 3)}"}
-    whole = buran.run(CHANNEL, "--max-steps", "8", set=change, status=75)
-    buran.run(CHANNEL, "--max-steps", "3", set=change, status=75, out="parts", threads=2)
-    parts = buran.run(CHANNEL, "--max-steps", "8", "--resume", set=change, status=75, out="parts",
-                      ranks=3)
-    assert (parts.checksum, parts.monitors) == (whole.checksum, whole.monitors)
+    assert_same_bits(buran, CHANNEL, change, pause=3, last=8, before="1t", after="3")
 
 
 def test_an_outlet_converges_where_the_flow_reverses(buran):
@@ -173,7 +170,4 @@ def test_an_outlet_converges_where_the_flow_reverses(buran):
     got = buran.run(case).monitors
     assert got["back"] < 0
     assert got["fed"] == pytest.approx(-got["left"] - got["cooled"], rel=1e-6)
-    whole = buran.run(case, "--max-steps", "30", status=75)
-    buran.run(case, "--max-steps", "25", "--ranks", "1x2", ranks=2, status=75, out="parted")
-    parted = buran.run(case, "--max-steps", "30", "--resume", status=75, out="parted")
-    assert parted.checksum == whole.checksum
+    assert_same_bits(buran, case, pause=25, last=30, before="1x2", after="1")

@@ -5,13 +5,7 @@ import math
 import numpy as np
 import pytest
 import yaml
-
-
-def root(function, low, high):
-    for _ in range(80):
-        middle = (low + high) / 2
-        low, high = (middle, high) if function(middle) * function(high) < 0 else (low, middle)
-    return middle
+from run_cases import root
 
 
 def brick_wall(width=0.24, diffusivity=0.5 / (2000 * 850), biot=10 / 0.5, time=15000):

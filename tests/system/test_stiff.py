@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from run_cases import assert_same_bits
 
 PAIR = """
     parameters: {k: 1e6, DB: 0.1}
@@ -80,6 +81,4 @@ def test_fast_pair_may_be_drained_below_zero(buran):
 
 
 def test_same_bits(buran):
-    whole = buran.run(PAIR)
-    buran.run(PAIR, "--max-steps", 3, out="parts", status=75)
-    assert buran.run(PAIR, "--resume", out="parts", ranks=2).checksum == whole.checksum
+    assert_same_bits(buran, PAIR, pause=3, before="1", after="2")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from manufactured import orders_in_space, orders_in_time, vector, wave
+from run_cases import assert_same_bits
 
 DENSITY, VISCOSITY = 1.5, 0.075
 PULSE = (3.0, 0.7)
@@ -232,7 +233,4 @@ def test_same_bits(buran, time):
         solver: {{tolerance: 1e-4}}
         monitors: {{spin: {{integral: y*w}}, drag: {{torque: x, over: x_min}}}}
     """, y="to: 1, " + STRETCHED)
-    alone = buran.run(case)
-    paused = buran.run(case, "--max-steps", "5", ranks=4, status=75)
-    resumed = buran.run(case, "--resume", out=paused.out)
-    assert (resumed.checksum, resumed.monitors) == (alone.checksum, alone.monitors)
+    assert_same_bits(buran, case, pause=5, before="4", after="1")

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from run_cases import assert_same_bits
 
 BALL = "ball: {material: none, sphere: {center: [0.013, 0], radius: a}}"
 SHELL = "shell: {material: none, sphere: {center: [0.013, 0], radius: b}, outside: true}"
@@ -143,7 +144,4 @@ def test_torques_on_bodies_balance(buran):
 @pytest.mark.parametrize("time", ["steady", "{end: 0.5}", "{end: 0.5, scheme: explicit}"])
 def test_same_bits(buran, time):
     case = stirred(time) + "    solver: {tolerance: 1e-4}"
-    alone = buran.run(case)
-    paused = buran.run(case, "--max-steps", "7", ranks=4, status=75)
-    resumed = buran.run(case, "--resume", ranks=2, threads=2, out=paused.out)
-    assert (resumed.checksum, resumed.monitors) == (alone.checksum, alone.monitors)
+    assert_same_bits(buran, case, pause=7, before="4", after="2t")

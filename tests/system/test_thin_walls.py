@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from run_cases import assert_same_bits
 
 DUCT = """
     parameters: {n: 11, stretch: 1}
@@ -134,11 +135,7 @@ def test_bodies_at_most_double_the_pressure_iterations(buran, grid, obstacles, s
 
 def test_same_bits(buran):
     """Large enough for the second level to stay on all ranks, whose blocks part its cells."""
-    settings = {"n": 93, **BAFFLES, **TWO_STEPS}
-    expected = buran.run(DUCT, set=settings).checksum
-    buran.run(DUCT, "--max-steps", 1, "--ranks", "2x2", set=settings, ranks=4, out="paused",
-              status=75)
-    assert buran.run(DUCT, "--resume", set=settings, threads=2, out="paused").checksum == expected
+    assert_same_bits(buran, DUCT, {"n": 93, **BAFFLES, **TWO_STEPS}, pause=1, before="2x2")
 
 
 def test_a_bed_at_most_doubles_the_steady_iterations(buran):

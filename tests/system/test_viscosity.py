@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from manufactured import orders_in_space, orders_in_time, stretched_grid, unused, vector, wave
+from run_cases import assert_same_bits
 
 PULSE = (3.0, 0.7)
 EVEN = math.pi / 2
@@ -430,8 +431,4 @@ BOX = """
     pytest.param(cavity("1 + 10/shear_rate", 16), "steady", 555, "2x2", marks=pytest.mark.slow)],
     ids=["steady", "stages", "weighted", "box", "plugs"])
 def test_same_bits(buran, case, time, pause, grid):
-    whole = buran.run(case, set={"time": time})
-    buran.run(case, "--max-steps", pause, "--ranks", grid, set={"time": time}, ranks=4,
-              out="paused", status=75)
-    resumed = buran.run(case, "--resume", set={"time": time}, threads=2, out="paused")
-    assert (resumed.checksum, resumed.monitors) == (whole.checksum, whole.monitors)
+    assert_same_bits(buran, case, {"time": time}, pause=pause, before=grid)

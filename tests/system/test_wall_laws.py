@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from run_cases import assert_same_bits, root
 
 SIGMA = 5.670374419e-8
 
@@ -22,14 +23,6 @@ output: none
 """
 
 PLATE = "{x: {from: 0, to: 0.1, cells: 12}, y: {from: 0, to: 0.1, cells: 10}}"
-
-
-def root(function, low, high):
-    """Of a function that rises."""
-    for _ in range(100):
-        middle = (low + high) / 2
-        low, high = (low, middle) if function(middle) > 0 else (middle, high)
-    return low
 
 
 @pytest.mark.parametrize("law, inflow", [
@@ -108,6 +101,4 @@ def test_same_bits_on_any_ranks_and_across_a_resume(buran):
     changes = {"grid": PLATE, "monitors.wall.at": "[0.1, 0.03]", "heat.initial": 300,
                "time": "{end: 200, step: 20}",
                "boundaries.y_max.T": "{transfer: abs(T - 300)^0.25 + 100*x, ambient: 300}"}
-    buran.run(BAR, "--max-steps", 4, set=changes, out="paused", status=75)
-    resumed = buran.run(BAR, "--resume", set=changes, out="paused", ranks=4)
-    assert resumed.checksum == buran.run(BAR, set=changes).checksum
+    assert_same_bits(buran, BAR, changes, pause=4, before="1", after="4")

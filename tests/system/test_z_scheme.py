@@ -7,6 +7,7 @@ import pytest
 
 from manufactured import assert_second_order, orders_in_space, orders_in_time
 from test_order_transport import convection
+from run_cases import assert_same_bits
 
 LIMITERS = ["z_minmod", "z_superbee", "z_van_leer", "z_root"]
 slow = pytest.mark.slow
@@ -219,14 +220,10 @@ OPEN = {"grid.x.periodic": "false", "boundaries.x_min.C": "1 + y", "scalars.C.di
 
 
 @pytest.mark.parametrize("changes", [{}, OPEN], ids=["periodic", "open"])
-@pytest.mark.parametrize("ranks, split", [
-    (2, "2x1x1"), pytest.param(3, "1x3x1", marks=slow), pytest.param(4, "2x1x2", marks=slow)])
-def test_same_bits_on_any_decomposition_and_across_a_pause(buran, changes, ranks, split):
-    changes = {**changes, "time.end": 0.5}
-    expected = buran.run(TUMBLE, set=changes).checksum
-    buran.run(TUMBLE, "--max-steps", 3, "--ranks", split, set=changes, ranks=ranks,
-              out="paused", status=75)
-    assert buran.run(TUMBLE, "--resume", set=changes, threads=2, out="paused").checksum == expected
+@pytest.mark.parametrize("split", [
+    "2x1x1", pytest.param("1x3x1", marks=slow), pytest.param("2x1x2", marks=slow)])
+def test_same_bits_on_any_decomposition_and_across_a_pause(buran, changes, split):
+    assert_same_bits(buran, TUMBLE, {**changes, "time.end": 0.5}, pause=3, before=split)
 
 
 @slow

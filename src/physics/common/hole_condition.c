@@ -21,7 +21,7 @@ static bool entry_holds_at(const BoundarySpec *entry, const double position[AXES
     return !entry->where || formula_at_point(entry->where, position, 0) != 0;
 }
 
-bool hole_entry_covers(const BoundarySpec *entry, int region, const double position[AXES])
+static bool hole_entry_covers(const BoundarySpec *entry, int region, const double position[AXES])
 {
     return entry->side == NO_SIDE && entry->region == region && entry_holds_at(entry, position);
 }

@@ -13,8 +13,6 @@ typedef struct {
 /* Of x y z t; 0 for a NULL formula. */
 double formula_at_point(const Formula *formula, const double position[AXES], double time);
 
-bool hole_entry_covers(const BoundarySpec *entry, int region, const double position[AXES]);
-
 /* Values that are compared with a node are taken at its `foot`, the nearest point of the wall. */
 HoleCondition hole_condition_at(const Case *spec, int field, int region,
                                 const double position[AXES], const double foot[AXES], double time);

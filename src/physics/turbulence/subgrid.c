@@ -21,25 +21,19 @@ struct Subgrid {
     WallDistance nearest;          /* for Smagorinsky's model */
 };
 
-/* Nothing varies along a periodic axis of one cell. */
-static bool axis_filters(const Block *block, int axis)
-{
-    return axis < block->dimensions && !(block->periodic[axis] && block->cells[axis] == 1);
-}
-
-/* The filter's width is the geometric mean of a cell's. */
 static void set_lengths(Subgrid *subgrid)
 {
     const Grid *cells = &subgrid->setting->cells;
     const double constant = subgrid->setting->spec->flow.turbulence.constant;
     int count = 0;
     for (int a = 0; a < AXES; a++)
-        count += axis_filters(&cells->block, a);
+        count += block_varies_along(&cells->block, a);
     for (int a = 0; a < AXES; a++)
         for (int i = 0; i < cells->block.n[a]; i++)
             subgrid->squared_lengths[a][i] =
                 (a == 0 ? constant * constant : 1) *
-                (axis_filters(&cells->block, a) ? pow(cells->axis[a].width[i], 2.0 / count) : 1);
+                (block_varies_along(&cells->block, a) ? pow(cells->axis[a].width[i], 2.0 / count)
+                                                      : 1);
 }
 
 static double lateral_factor(const Subgrid *subgrid, const int cell[AXES])
