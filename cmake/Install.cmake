@@ -7,7 +7,7 @@ install(TARGETS buran)
 install(TARGETS libburan EXPORT buran)
 install(DIRECTORY include/buran TYPE INCLUDE)
 
-install(DIRECTORY examples inputs slurm DESTINATION ${CMAKE_INSTALL_DATADIR}/buran
+install(DIRECTORY examples inputs schema slurm DESTINATION ${CMAKE_INSTALL_DATADIR}/buran
   USE_SOURCE_PERMISSIONS PATTERN "*.out" EXCLUDE PATTERN build EXCLUDE)
 
 # `buran examples` looks from the program's folder: in share/ there, or where the data is installed.
@@ -19,7 +19,7 @@ get_filename_component(links ${PROJECT_BINARY_DIR}/share REALPATH)
 get_filename_component(tree ${PROJECT_SOURCE_DIR} REALPATH)
 # A build folder inside the source tree moves with it.
 string(FIND ${links} ${tree}/ outside)
-foreach(folder inputs)
+foreach(folder inputs schema)
   set(original ${tree}/${folder})
   if(NOT outside)
     file(RELATIVE_PATH original ${links} ${original})

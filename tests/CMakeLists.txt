@@ -5,6 +5,10 @@ foreach(user library_driver coupling)
   target_link_libraries(${user} PRIVATE buran::buran buran_options m)
 endforeach()
 
+# For system/test_schema.py.
+add_executable(read_cases system/read_cases.c)
+target_link_libraries(read_cases PRIVATE buran_core)
+
 add_library(yield_when_idle MODULE yield_when_idle.c)
 target_link_libraries(yield_when_idle PRIVATE buran_options ${CMAKE_DL_LIBS})
 

@@ -1,6 +1,5 @@
 /* What is solved: flow, heat and scalars. */
 #include "case/sections.h"
-#include "transport/advection.h"
 
 #include <string.h>
 
@@ -14,9 +13,7 @@ Convection read_convection(Reader *reader, const Node *section, Convection other
     if (!convection_is_split(scheme))
         return scheme;
     const char *name = convection_names[scheme];
-    if (!advection_scheme(scheme))
-        refuse_later(reader, node, name, "use 'van_leer'");
-    else if (section == node_find(reader->root, "flow"))
+    if (section == node_find(reader->root, "flow"))
         refuse(reader, node, "'%s' carries heat and scalars, not momentum; use 'central'", name);
     else if (reader->spec->time.steady)
         refuse(reader, node, "'%s' marches in time, but this run is steady; use 'van_leer'", name);

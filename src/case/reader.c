@@ -119,10 +119,7 @@ static bool read_key(Reader *reader, Node *entry, Keys keys)
 {
     if (find_by(keys.names, entry->key, strcmp) >= 0)
         return true;
-    int known = find_word(keys.known, entry->key), later = find_word(keys.later, entry->key);
-    if (later >= 0)
-        return refuse_key(reader, entry, "'%s' is not available in this version; remove it",
-                          keys.later[later]);
+    const int known = find_word(keys.known, entry->key);
     if (known < 0)
         return check_is_key(reader, entry) && refuse_unknown_key(reader, entry, keys);
     if (!check_not_repeated(reader, entry))
@@ -180,7 +177,7 @@ Node *one_of(Reader *reader, const Node *map, Words keys)
 {
     Node *found = NULL;
     FOR_CHILDREN (entry, map) {
-        if (find_by(keys, entry->key, strcmp) < 0)
+        if (!entry->key || find_by(keys, entry->key, strcmp) < 0)
             continue;
         if (found)
             refuse_key(reader, entry, "'%s' and '%s' exclude each other; keep one of them",
@@ -194,7 +191,7 @@ Node *one_of(Reader *reader, const Node *map, Words keys)
 void forbid(Reader *reader, const Node *map, Words keys, const char *why)
 {
     FOR_CHILDREN (entry, map)
-        if (find_by(keys, entry->key, strcmp) >= 0)
+        if (entry->key && find_by(keys, entry->key, strcmp) >= 0)
             refuse_key(reader, entry, "'%s' %s", entry->key, why);
 }
 
@@ -227,11 +224,7 @@ int read_keyword(Reader *reader, Node *node, Keys keywords, int otherwise)
             return n;
     Spelling spelling = {.word = word};
     spelling_offer_all(&spelling, keywords.known);
-    if (find_word(keywords.later, word) >= 0)
-        refuse(reader, node, "'%s' is not available in this version; use one of: %s", word,
-               spelling.choices);
-    else
-        refuse(reader, node, "unknown choice '%.100s'; %s", word, spelling_advice(&spelling, ""));
+    refuse(reader, node, "unknown choice '%.100s'; %s", word, spelling_advice(&spelling, ""));
     return otherwise;
 }
 

@@ -106,7 +106,6 @@ int find_word(Words words, const char *word);
 
 typedef struct {
     const char *const *known;
-    const char *const *later; /* refused as not available in this version */
     const char *const *names; /* the user's own, whose letter case counts */
 } Keys;
 

@@ -40,6 +40,7 @@ def test_an_example_meets_its_reference(buran, ranks):
 def test_a_copied_example_finds_the_files_that_it_names(buran, name):
     assert name in buran.command("examples").stdout
     buran.command("examples", name)
+    assert "buran/schema/case.schema.json\n" in (buran.folder / f"{name}.yaml").read_text("utf-8")
     assert "Grid:" in buran.check(buran.folder / f"{name}.yaml").stdout
 
 

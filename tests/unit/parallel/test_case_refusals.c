@@ -112,6 +112,7 @@ static const char *const refusals[][6] = {
     {"at least 1", "output.mpi_hints.cb_buffer_size=0"},
     {"a hint's value", "output.mpi_hints.a=''"},
     {"is for a material with a 'viscosity'", "materials.steel.permeability=1"},
+    {"not a list", "materials.steel.melting=[0, 1]"},
     {"below the solidus", "materials.steel.melting={solidus: 1, liquidus: 0, latent_heat: 1}"},
     {"needs 'melting'", "materials.steel.conductivity=1 + liquid_fraction"},
     {LATER, "materials.steel.heat_capacity=1 + dT_dx"},
