@@ -1,16 +1,23 @@
 target_sources(buran_core PRIVATE
   arena.c
   csv.c
+  csv_cells.c
+  csv_layout.c
+  csv_numbers.c
   error.c
   formula.c
   formula_functions.c
   formula_levels.c
   formula_names.c
   formula_rows.c
+  formula_signs.c
   formula_syntax.c
+  input.c
   say.c
   spelling.c
   table.c
   text.c
+  text_decode.c
+  text_file.c
   words.c
 )

@@ -1,300 +1,172 @@
 #include "base/csv.h"
 
-#include "base/spelling.h"
-#include "base/text.h"
+#include "base/csv_layout.h"
+#include "base/csv_numbers.h"
+#include "base/numbers.h"
 
-#include <ctype.h>
-#include <math.h>
 #include <string.h>
 
-enum { CELL_BYTES = 128, MAX_LINES_ABOVE = 200, MAX_HEADINGS = 32 };
-
-/* In the order of trial: the later ones may also stand inside a cell. */
-static const char separators[] = ";\t|, ";
-
 typedef struct {
-    const char *start;
-    int number;
-} Line;
+    Csv *csv;
+    CsvLayout layout;
+    Error *error;
+    Marks marks;
+    char thousands;     /* the mark that parts them, once it is known */
+    bool fits_headings; /* the first row is as wide as they are */
+    int numbers_in_row; /* the first */
+    int widest, narrowest;
+} Reading;
 
-typedef struct {
-    const char *at; /* NULL after the last cell */
-    char separator;
-    char text[CELL_BYTES];
-} Cells;
-
-typedef struct {
-    char separator;
-    int place[CSV_MAX_COLUMNS];
-    int width; /* cells in the first row */
-    bool has_headings;
-    Line first;
-} Layout;
-
-/* What the numbers say of their decimal mark. */
-typedef struct {
-    Origin point, comma;
-    bool comma_is_decimal;
-} Marks;
-
-static Line next_line(Line line)
+static Origin origin_at(const Reading *reading, CsvRow row, int place, const char *heading)
 {
-    const char *end = strchrnul(line.start, '\n');
-    return (Line){*end ? end + 1 : end, line.number + 1};
+    return (Origin){reading->csv->file, row.number, place + 1, heading};
 }
 
-static bool is_blank(Line line)
+/* Files that were joined end to end repeat their headings. */
+static CsvRow next_numbers(const CsvLayout *layout, CsvRow row)
 {
-    const char *rest = line.start + strspn(line.start, ";\t|, \"");
-    return *rest == '\n' || *rest == '\0';
-}
-
-/* A spreadsheet's error, such as #DIV/0! or #N/A, is a cell and no comment. */
-static bool is_comment(Line line)
-{
-    const char *word = line.start + strspn(line.start, " \t");
-    if (*word != '#')
-        return false;
-    const char *end = word + strcspn(word, ";\t|, \n");
-    bool is_error = strchr("!?", end[-1]) || strncmp(word, "#N/A", 4) == 0;
-    bool is_overflow =
-        end - word > 1 && word + strspn(word, "#") == end && (*end == ',' || *end == ';');
-    return !is_error && !is_overflow;
-}
-
-/* Trims and unquotes the next cell. One that is too long is cut, and marked as no number. */
-static bool next_cell(Cells *cells)
-{
-    if (!cells->at)
-        return false;
-    const char *at = cells->at + strspn(cells->at, cells->separator == '\t' ? " " : " \t");
-    size_t length = 0;
-    for (bool quoted = false; *at && *at != '\n' && (quoted || *at != cells->separator); at++) {
-        if (*at == '"' && !(quoted && at[1] == '"' && at++))
-            quoted = !quoted;
-        else if (length == CELL_BYTES - 1)
-            cells->text[length - 1] = '~';
-        else if (length > 0 || *at != ' ')
-            cells->text[length++] = *at;
-    }
-    while (length > 0 && isspace((unsigned char)cells->text[length - 1]))
-        length--;
-    cells->text[length] = '\0';
-    cells->at = *at == cells->separator ? at + 1 : NULL;
-    return true;
-}
-
-static Cells cells_of(Line line, char separator)
-{
-    return (Cells){.at = line.start, .separator = separator};
-}
-
-static Cells cell_at(Line line, char separator, int place)
-{
-    Cells cells = cells_of(line, separator);
-    for (int n = 0; n <= place; n++)
-        if (!next_cell(&cells))
-            cells.text[0] = '\0';
-    return cells;
-}
-
-/* Up to the last cell that holds something. */
-static int row_width(Line line, char separator)
-{
-    int width = 0;
-    Cells cells = cells_of(line, separator);
-    for (int n = 1; next_cell(&cells); n++)
-        if (cells.text[0])
-            width = n;
-    return width;
-}
-
-static bool parse_number(Cells cell, double *value)
-{
-    char *comma = strchr(cell.text, ',');
-    if (comma)
-        *comma = '.';
-    int minus = text_minus_length(cell.text);
-    const char *digits = cell.text + minus + (cell.text[0] == '+');
-    int length = text_number_length(digits, value);
-    *value = minus ? -*value : *value;
-    return length > 0 && digits[length] == '\0' && isfinite(*value);
-}
-
-static bool starts_like_a_number(const char *text)
-{
-    double value = 0;
-    return text_number_length(text + text_minus_length(text) + (*text == '+'), &value) > 0;
-}
-
-static int numeric_cells(const Csv *csv, const Layout *layout, Line line)
-{
-    int count = 0;
-    for (int c = 0; c < csv->column_count; c++)
-        count += starts_like_a_number(cell_at(line, layout->separator, layout->place[c]).text);
-    return count;
-}
-
-/* The place of a heading, by its exact spelling if possible, or -1. */
-static int find_heading(Line line, char separator, const char *heading)
-{
-    int found = -1;
-    Cells cells = cells_of(line, separator);
-    for (int n = 0; next_cell(&cells); n++) {
-        if (strcmp(cells.text, heading) == 0)
-            return n;
-        if (found < 0 && strcasecmp(cells.text, heading) == 0)
-            found = n;
-    }
-    return found;
-}
-
-static Line next_row(Line line)
-{
+    const char *headings = layout->headings.start;
+    const size_t length = headings ? strcspn(headings, "\n") + 1 : 0;
     do
-        line = next_line(line);
-    while (*line.start && (is_blank(line) || is_comment(line)));
-    return line;
+        row = row_next(row);
+    while (headings && *row.start && strncmp(row.start, headings, length) == 0);
+    return row;
 }
 
-/* Whether the table starts on this line: with the headings, or with numbers if none is named. */
-static bool try_layout(const Csv *csv, Line line, char separator, Layout *layout)
+static bool refuse_width(const Reading *reading, CsvRow row, int width, int wanted)
 {
-    Line cells = line;
-    if (is_comment(line))
-        cells.start = strchr(line.start, '#') + 1;
-    *layout = (Layout){.separator = separator, .width = row_width(cells, separator), .first = line};
-    for (int c = 0; c < csv->column_count; c++) {
-        const char *heading = csv->columns[c].heading;
-        layout->has_headings |= heading != NULL;
-        layout->place[c] = heading ? find_heading(cells, separator, heading) : c;
-        if (layout->place[c] < 0 || layout->place[c] >= layout->width)
-            return false;
-    }
-    if (!layout->has_headings)
-        return !is_comment(line) && numeric_cells(csv, layout, line) == csv->column_count;
+    return fail_at(reading->error, origin_at(reading, row, 0, NULL),
+                   "this row has %d cells, but the first has %d; write numbers with a decimal "
+                   "point, not a decimal comma, and with no thousands separators",
+                   width, wanted);
+}
 
-    /* A title may hold the same words as the headings, but no numbers follow it. */
-    layout->first = next_row(line);
-    if (find_heading(layout->first, separator, cell_at(cells, separator, layout->place[0]).text) >=
-        0)
+static bool take_cell(Reading *reading, CsvRow row, int c, const char *text, const Numeral *numeral)
+{
+    CsvColumn *column = &reading->csv->columns[c];
+    const CsvLayout *layout = &reading->layout;
+    const Origin origin =
+        origin_at(reading, row, layout->places[c], layout->by_name ? column->heading : NULL);
+    if (!text[0])
+        return fail_at(reading->error, origin, "the cell is empty; fill it in, or remove the row");
+    if (cell_is_placeholder(text))
+        return fail_at(reading->error, origin,
+                       "'%s' is not a number; fill the gap, or remove the row", text);
+    /* Without headings, "1 250" may be two cells. */
+    if (!numeral->is_number ||
+        (numeral->has_gaps && row.separator != ';' && !reading->fits_headings))
+        return fail_at(reading->error, origin,
+                       "'%s' is not a number; write it like -1234.5, with no unit and no "
+                       "thousands separators%s",
+                       text, row.separator == ' ' ? "" : ", and keep to one separator of cells");
+    if (layout->twins[c] && strcmp(cell_at(row, layout->twins[c]).text, text) != 0)
+        return fail_at(reading->error, origin,
+                       "column %d has the same heading, and another value; rename one of them",
+                       layout->twins[c] + 1);
+    marks_note(&reading->marks, numeral, c, origin);
+    column->values[reading->csv->row_count] =
+        numeral->could_part && numeral->mark == reading->thousands ? numeral->as_thousands
+                                                                   : numeral->value;
+    return true;
+}
+
+/* Between spaces an empty cell cannot be seen, and those after it would move up. */
+static bool check_no_gap(Reading *reading, CsvRow row, int numbers)
+{
+    if (reading->csv->row_count == 0)
+        reading->numbers_in_row = numbers;
+    return row.separator != ' ' || numbers == reading->numbers_in_row ||
+           row_width(row) == row_width(reading->layout.first) ||
+           fail_at(reading->error, origin_at(reading, row, 0, NULL),
+                   "this row has %d numbers, but the first has %d, and spaces cannot show an "
+                   "empty cell; fill it in, or separate the cells by commas or tabs",
+                   numbers, reading->numbers_in_row);
+}
+
+static bool read_row(Reading *reading, CsvRow row)
+{
+    Csv *csv = reading->csv;
+    const CsvLayout *layout = &reading->layout;
+    const int width = row_width(row);
+    if ((row.separator == ',' || row.separator == ' ') && width > layout->width)
+        return refuse_width(reading, row, width, layout->width);
+    reading->widest = greater_int(reading->widest, width);
+    reading->narrowest = csv->row_count == 0 ? width : lesser_int(reading->narrowest, width);
+
+    int numbers = 0;
+    Cells cells = cells_of(row);
+    for (int place = 0; place < width && cells_next(&cells); place++) {
+        const Numeral numeral = numeral_of(cells.text);
+        numbers += numeral.is_number;
+        marks_note(&reading->marks, &numeral, -1, (Origin){0});
+        for (int c = 0; c < csv->column_count; c++)
+            if (layout->places[c] == place && !take_cell(reading, row, c, cells.text, &numeral))
+                return false;
+    }
+    for (int c = 0; c < csv->column_count; c++)
+        if (layout->places[c] >= width)
+            return take_cell(reading, row, c, "", &(Numeral){0});
+    if (!check_no_gap(reading, row, numbers))
         return false;
-    if (numeric_cells(csv, layout, layout->first) == 0)
-        layout->first = next_row(layout->first);
-    return numeric_cells(csv, layout, layout->first) > 0;
-}
-
-static bool find_layout(const Csv *csv, const char *text, Layout *layout)
-{
-    for (const char *separator = separators; *separator; separator++)
-        for (Line line = {text, 1}; *line.start && line.number <= MAX_LINES_ABOVE;
-             line = next_line(line))
-            if (try_layout(csv, line, *separator, layout))
-                return true;
-    return false;
-}
-
-static bool refuse_layout(const Csv *csv, const char *text, Error *error)
-{
-    Csv unnamed = {.column_count = csv->column_count};
-    Layout layout;
-    if (!find_layout(&unnamed, text, &layout))
-        return fail_at(error, (Origin){csv->file, 1, 1, NULL},
-                       "found no rows with %d columns of numbers; separate the columns by commas, "
-                       "semicolons or tabs",
-                       csv->column_count);
-    Line above = {"", 0};
-    for (Line line = {text, 1}; line.number < layout.first.number; line = next_line(line))
-        above = is_blank(line) ? above : line;
-
-    Cells headings[MAX_HEADINGS], cells = cells_of(above, layout.separator);
-    const CsvColumn *missing = csv->columns;
-    for (int c = csv->column_count - 1; c >= 0; c--)
-        if (csv->columns[c].heading &&
-            (!missing->heading ||
-             find_heading(above, cells.separator, csv->columns[c].heading) < 0))
-            missing = &csv->columns[c];
-    Spelling spelling = {.word = missing->heading ? missing->heading : ""};
-    for (int n = 0; n < MAX_HEADINGS && next_cell(&cells); n++) {
-        headings[n] = cells;
-        if (cells.text[0])
-            spelling_offer(&spelling, headings[n].text);
-    }
-    return fail_at(error, missing->origin, "%s has no column '%s'; %s", csv->file, spelling.word,
-                   spelling_advice(&spelling, "add a row of headings, or name no columns"));
-}
-
-static void note_marks(Marks *marks, const char *text, Origin origin)
-{
-    const char *comma = strchr(text, ',');
-    if (strchr(text, '.'))
-        marks->point = origin;
-    if (!comma)
-        return;
-    marks->comma = origin;
-    const char *digits = text + strcspn(text, "0123456789,");
-    bool could_group = comma - digits >= 1 && comma - digits <= 3 && *digits != '0' &&
-                       strlen(comma + 1) == 3 && strspn(comma + 1, "0123456789") == 3;
-    marks->comma_is_decimal |= !could_group;
-}
-
-static bool check_marks(const Marks *marks, char separator, Error *error)
-{
-    if (marks->comma.line && marks->point.line)
-        return fail_at(error, marks->comma,
-                       "this number has a comma, and one on line %d has a point; use one decimal "
-                       "mark, and no thousands separators",
-                       marks->point.line);
-    if (marks->comma.line && !marks->comma_is_decimal && separator != ';')
-        return fail_at(error, marks->comma,
-                       "this comma could be a decimal mark or a thousands separator; use decimal "
-                       "points, and no thousands separators");
+    csv->lines[csv->row_count++] = row.number;
     return true;
 }
 
-static bool read_row(Csv *csv, const Layout *layout, Line line, Marks *marks, Error *error)
+static bool read_rows(Reading *reading)
 {
-    bool separator_is_ambiguous = layout->separator == ',' || layout->separator == ' ';
-    int width = row_width(line, layout->separator);
-    if (separator_is_ambiguous && width > layout->width)
-        return fail_at(error, (Origin){csv->file, line.number, 1, NULL},
-                       "this row has %d cells, but the first has %d; write numbers with a decimal "
-                       "point, not a decimal comma, and with no thousands separators",
-                       width, layout->width);
-    for (int c = 0; c < csv->column_count; c++) {
-        Cells cell = cell_at(line, layout->separator, layout->place[c]);
-        Origin origin = {csv->file, line.number, layout->place[c] + 1, csv->columns[c].heading};
-        if (!cell.text[0])
-            return fail_at(error, origin, "the cell is empty; fill it in, or remove the row");
-        if (!parse_number(cell, &csv->columns[c].values[csv->row_count]))
-            return fail_at(error, origin,
-                           "'%s' is not a number; write it like -1234.5, with no unit and no "
-                           "thousands separators",
-                           cell.text);
-        note_marks(marks, cell.text, origin);
-    }
-    csv->lines[csv->row_count++] = line.number;
+    reading->csv->row_count = 0;
+    for (CsvRow row = reading->layout.first; *row.start; row = next_numbers(&reading->layout, row))
+        if (!read_row(reading, row))
+            return false;
     return true;
+}
+
+/* Whether each heading stands over its own column. */
+static bool check_headings_fit(const Reading *reading)
+{
+    const CsvLayout *layout = &reading->layout;
+    const CsvRow headings = layout->headings, first = layout->first;
+    if (!headings.start)
+        return true;
+    if (!layout->by_name) {
+        const bool may_be_split = first.separator == ',' && !reading->marks.hinted[POINT] &&
+                                  !reading->marks.seen[POINT].line &&
+                                  !reading->marks.seen[COMMA].line;
+        const int width = row_width(headings);
+        return !may_be_split || layout->width <= width ||
+               !numeral_of(cell_at(first, width).text).is_number ||
+               refuse_width(reading, first, layout->width, width);
+    }
+    int last = 0;
+    for (int c = 0; c < reading->csv->column_count; c++)
+        last = greater_int(last, layout->places[c]);
+    const bool has_spaces = first.separator == ' ' && reading->widest < layout->width &&
+                            last >= reading->csv->column_count;
+    const bool has_row_names = reading->narrowest > layout->width && *first.start == '"';
+    return (!has_spaces && !has_row_names) ||
+           fail_at(reading->error, origin_at(reading, headings, 0, NULL),
+                   "there are %d headings over %d columns; give each column one, %s", layout->width,
+                   reading->widest, has_spaces ? "with no spaces in it" : "or save no row names");
 }
 
 bool csv_read(Csv *csv, const char *text, Arena *arena, Error *error)
 {
-    Layout layout;
-    if (!find_layout(csv, text, &layout))
-        return refuse_layout(csv, text, error);
+    Reading reading = {.csv = csv, .error = error};
+    const CsvLayout *layout = &reading.layout;
+    if (!csv_find_layout(csv, text, &reading.layout, error))
+        return false;
+    reading.fits_headings =
+        layout->headings.start && row_width(layout->headings) == row_width(layout->first);
     size_t rows = 0;
-    for (Line line = layout.first; *line.start; line = next_row(line))
+    for (CsvRow row = layout->first; *row.start; row = row_next(row))
         rows++;
-    csv->row_count = 0;
     csv->lines = arena_allocate(arena, rows, sizeof(int));
     for (int c = 0; c < csv->column_count; c++)
         csv->columns[c].values = arena_allocate(arena, rows, sizeof(double));
     if (arena->exhausted)
         return fail(error, STATUS_SYSTEM, "out of memory while reading %s", csv->file);
 
-    Marks marks = {0};
-    for (Line line = layout.first; *line.start; line = next_row(line))
-        if (!read_row(csv, &layout, line, &marks, error))
-            return false;
-    return check_marks(&marks, layout.separator, error);
+    return read_rows(&reading) && check_headings_fit(&reading) &&
+           marks_settle(&reading.marks, layout->first.separator, &reading.thousands, error) &&
+           (!reading.thousands || read_rows(&reading));
 }

@@ -7,7 +7,7 @@
 enum { CSV_MAX_COLUMNS = 8 };
 
 typedef struct {
-    const char *heading; /* or NULL for the column at this one's own place in the request */
+    const char *heading; /* or NULL, in all of them, for the file's first columns */
     Origin origin;       /* of the heading */
     double *values;
 } CsvColumn;
@@ -16,10 +16,11 @@ typedef struct {
     const char *file;
     int column_count;
     CsvColumn columns[CSV_MAX_COLUMNS];
+    bool headings_are_optional; /* if the file lacks them, its first columns are read */
     int row_count;
     int *lines; /* of each row */
 } Csv;
 
 /* Fills in the values, rows and lines from decoded text. The separator and the decimal mark are
- * detected; titles above the headings, a row of units, blank rows and # comments are skipped. */
+ * detected; titles above the headings, rows of units, blank rows and comments are skipped. */
 bool csv_read(Csv *csv, const char *text, Arena *arena, Error *error);

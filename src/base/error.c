@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 bool fail(Error *error, Status status, const char *format, ...)
 {
@@ -17,6 +18,8 @@ bool fail(Error *error, Status status, const char *format, ...)
 
 bool fail_at(Error *error, Origin origin, const char *format, ...)
 {
+    if (failed(error))
+        return false;
     char what[sizeof error->message];
     va_list arguments;
     va_start(arguments, format);
@@ -27,6 +30,10 @@ bool fail_at(Error *error, Origin origin, const char *format, ...)
     if (origin.line > 0)
         snprintf(position, sizeof position, ":%d:%d", origin.line, origin.column);
     bool has_path = origin.path && origin.path[0];
-    return fail(error, STATUS_BAD_INPUT, "%s%s: %s%s%s", origin.file ? origin.file : "buran",
-                position, has_path ? origin.path : "", has_path ? ": " : "", what);
+    fail(error, STATUS_BAD_INPUT, "%s%s: %s%s%s", origin.file ? origin.file : "buran", position,
+         has_path ? origin.path : "", has_path ? ": " : "", what);
+    /* The text that it quotes may hold line breaks. */
+    for (char *c = strchr(error->message, '\n'); c; c = strchr(c, '\n'))
+        *c = ' ';
+    return false;
 }

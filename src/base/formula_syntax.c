@@ -21,10 +21,13 @@ bool translator_refuse(Translator *translator, const char *format, ...)
     va_end(arguments);
 
     const char *text = translator->text;
-    if (strlen(text) > QUOTED_LENGTH)
+    if (strlen(text) > QUOTED_LENGTH) {
+        int place = 1;
+        for (const char *at = text; at < translator->at; at++)
+            place += (*at & 0xC0) != 0x80;
         return fail_at(translator->error, translator->origin,
-                       "near character %d of the formula, %s", (int)(translator->at - text) + 1,
-                       what);
+                       "near character %d of the formula, %s", place, what);
+    }
     if (text[text_name_length(text)] == '\0')
         return fail_at(translator->error, translator->origin, "%s", what);
     return fail_at(translator->error, translator->origin, "in '%s', %s", text, what);
@@ -154,15 +157,23 @@ static bool close_bracket(Translator *translator)
 static bool next_argument(Translator *translator)
 {
     Bracket *bracket = &translator->brackets[translator->depth];
-    if (bracket->kind == BRACKET_GROUP) {
-        bool in_number =
-            isdigit((unsigned char)translator->at[-2]) && isdigit((unsigned char)translator->at[0]);
-        return translator_refuse(
-            translator, in_number ? "a number holds a comma; write a decimal point, not a decimal "
-                                    "comma, and no thousands separators"
-                                  : "a comma stands outside any function's arguments; one value "
-                                    "is expected here");
-    }
+    bracket->has_comma_in_digits |=
+        isdigit((unsigned char)translator->at[-2]) && isdigit((unsigned char)translator->at[0]);
+    bracket->has_spaced_comma |= translator->at[0] == ' ';
+    /* max(x, 0,5) would pass for three arguments. */
+    const bool is_doubtful = bracket->wanted == ANY_COUNT && bracket->has_spaced_comma;
+    const bool is_surplus = bracket->kind == BRACKET_GROUP || bracket->arguments == bracket->wanted;
+    if (bracket->has_comma_in_digits && is_doubtful)
+        return translator_refuse(translator,
+                                 "a comma between two digits could be a decimal comma; write a "
+                                 "decimal point, or a space after the comma");
+    if (bracket->has_comma_in_digits && is_surplus &&
+        (bracket->wanted <= 1 || bracket->has_spaced_comma))
+        return translator_refuse(translator, "a number holds a comma; write a decimal point, not a "
+                                             "decimal comma, and no thousands separators");
+    if (bracket->kind == BRACKET_GROUP)
+        return translator_refuse(translator, "a comma stands outside any function's arguments; "
+                                             "one value is expected here");
     if (!end_condition(translator, false))
         return false;
     if (bracket->arguments++ == bracket->wanted)
@@ -184,20 +195,25 @@ static bool refuse_character(Translator *translator)
         {"?:", "write if(condition, a, b), and a space after the colon of a key"},
         {"%", "write a fraction, or mod(a, b) for a remainder"},
         {"[]{}", "group with round brackets"},
-        {"×·∙⋅", "multiply with *"},
-        {"²³", "write a power with ^"},
-        {"°", "write the number without a unit"},
-        {"“”‘’„«»", "use plain quotes"},
+        {"·∙⋅", "write * for a product, or a decimal point"},
+        {"°℃℉Ω", "write the number without a unit"},
+        {"“”‘’„«»", "use plain quotes, and no thousands separators"},
+        {"'", "write numbers with no thousands separators, and quote only a whole value"},
+        {"#", "put a space before the # of a comment"},
+        {";", "end a value with nothing, and separate several by commas"},
+        {"√", "write sqrt(...)"},
         {"*/^<>),", "a number or a name is missing before it"},
     };
-    char character[8];
-    snprintf(character, sizeof character, "%.*s", text_character_length(translator->at),
-             translator->at);
+    char character[8] = "", number[16] = "";
+    const uint32_t code = text_character(translator->at, &(int){0});
+    utf8_write(character, code);
+    if (code >= 0x80)
+        snprintf(number, sizeof number, " (U+%04X)", code);
     const char *cure = "a formula holds numbers, names, + - * / ^, comparisons and brackets";
     for (size_t n = 0; n < sizeof cures / sizeof *cures; n++)
         if (strstr(cures[n].characters, character))
             cure = cures[n].cure;
-    return translator_refuse(translator, "'%s' is out of place; %s", character, cure);
+    return translator_refuse(translator, "'%s'%s is out of place; %s", character, number, cure);
 }
 
 static bool refuse_missing_operator(Translator *translator)
@@ -308,7 +324,8 @@ bool formula_translate(Program *program, const char *text, Origin origin, const 
                        "the formula is longer than the limit of %d characters; move parts of it "
                        "into parameters or a table",
                        FORMULA_MAX_LENGTH);
-    *program = (Program){.constants = arena_allocate(arena, length / 2 + 1, sizeof(double))};
+    text = formula_plain_signs(text, arena);
+    *program = (Program){.constants = arena_allocate(arena, length + 1, sizeof(double))};
     char out[PROGRAM_MAX_LENGTH];
     Translator translator = {.text = text,
                              .at = text,
@@ -319,7 +336,7 @@ bool formula_translate(Program *program, const char *text, Origin origin, const 
                              .program = program,
                              .out = out,
                              .wants_operand = true};
-    if (program->constants && translate_all(&translator))
+    if (text && program->constants && translate_all(&translator))
         program->text = arena_format(arena, "%s", out);
     return program->text || fail(error, STATUS_SYSTEM, "out of memory while reading a formula");
 }

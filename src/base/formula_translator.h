@@ -14,6 +14,7 @@ typedef struct {
     bool scaled;   /* follows a product sign */
     bool compared; /* holds a comparison since the last &&, || or comma */
     bool joined;   /* holds && or || since the last comma */
+    bool has_spaced_comma, has_comma_in_digits;
 } Bracket;
 
 typedef struct {
@@ -29,6 +30,9 @@ typedef struct {
     int depth, noise_calls;
     Bracket brackets[FORMULA_MAX_NESTING + 1]; /* the first is the whole formula */
 } Translator;
+
+/* The text with ASCII for such signs as ×, ≤ and ², or NULL if memory ran out. */
+const char *formula_plain_signs(const char *text, Arena *arena);
 
 /* All return false on failure. */
 bool translator_refuse(Translator *translator, const char *format, ...)

@@ -3,5 +3,6 @@
 
 #include <stdio.h>
 
-/* Prints and flushes, unless the stream is NULL. */
+/* Prints and flushes, unless the stream is NULL. Control characters, but for line breaks and tabs,
+ * are shown as escapes. */
 void say(FILE *stream, const char *format, ...) __attribute__((format(printf, 2, 3)));

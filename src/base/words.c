@@ -1,6 +1,7 @@
 #include "base/words.h"
 
 #include "base/numbers.h"
+#include "base/text.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -50,6 +51,8 @@ bool words_number(const WordStream *words, double *value)
     char *comma = strchr(text, ',');
     if (comma && comma[1])
         *comma = '.';
+    if (text_signed_length(text, value) == words->length)
+        return true;
     *value = strtod(text, &end);
     return *end == '\0';
 }

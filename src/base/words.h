@@ -18,7 +18,7 @@ void words_skip_line(WordStream *words);
 /* Ignores letter case. */
 bool words_is(const WordStream *words, const char *keyword);
 
-/* The number may have a decimal comma, and need not be finite. */
+/* The number may have a decimal comma or an exponent with D, and need not be finite. */
 bool words_number(const WordStream *words, double *value);
 
 Origin words_origin(const WordStream *words, const char *file, const char *path);

@@ -28,6 +28,7 @@ target_sources(buran_core PRIVATE
   reader.c
   shared_file.c
   tree.c
+  tree_faults.c
   tree_parse.c
   tree_write.c
 )

@@ -34,6 +34,26 @@ static void read_points(Reader *reader, const Node *points, Table *table)
     table->y = y;
 }
 
+static void reverse(double *values, int count)
+{
+    for (int low = 0, high = count - 1; low < high; low++, high--) {
+        const double value = values[low];
+        values[low] = values[high];
+        values[high] = value;
+    }
+}
+
+/* A sounding is often listed from the top down. */
+static void reverse_if_descending(Csv *csv)
+{
+    const double *x = csv->columns[0].values;
+    for (int n = 1; n < csv->row_count; n++)
+        if (x[n] >= x[n - 1])
+            return;
+    for (int c = 0; c < csv->column_count; c++)
+        reverse(csv->columns[c].values, csv->row_count);
+}
+
 static void read_table_file(Reader *reader, Node *node, Table *table)
 {
     Csv csv = {.column_count = 2};
@@ -49,6 +69,7 @@ static void read_table_file(Reader *reader, Node *node, Table *table)
     const char *text = read_named_file(reader, file, TABLE_MAX_BYTES, &csv.file);
     if (!text || !csv_read(&csv, text, reader->arena, reader->error))
         return;
+    reverse_if_descending(&csv);
     table->count = csv.row_count;
     table->x = csv.columns[0].values;
     table->y = csv.columns[1].values;

@@ -102,17 +102,11 @@ const InitialFile *read_initial_file(Reader *reader, const Node *section, const 
         !read_keys(reader, node, (Keys){.known = WORDS("file", "field")}))
         return NULL;
     Node *file = require(reader, node, "file", "earlier.out/fields_000000.h5");
-    const char *name = read_text(reader, file, "");
+    const char *path = file ? read_optional_path(reader, file) : NULL;
     InitialFile *initial = arena_allocate(reader->arena, 1, sizeof *initial);
-    if (!reading(reader))
+    if (!file || !reading(reader))
         return NULL;
-    if (*name != '/') {
-        file->text = ".";
-        const char *folder = read_path(reader, file);
-        file->text =
-            arena_format(reader->arena, "%s/%s", *file->text == '/' ? file->text : folder, name);
-    }
-    *initial = (InitialFile){file->text, read_text(reader, node_find(node, "field"), field),
+    *initial = (InitialFile){path, read_text(reader, node_find(node, "field"), field),
                              origin_of(reader, node)};
     return initial;
 }

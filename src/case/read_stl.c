@@ -1,9 +1,11 @@
 /* STL shapes, and the placing of shapes from files. */
 #include "base/numbers.h"
+#include "base/text.h"
 #include "case/shapes.h"
 #include "geometry/stl.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { STL_MAX_BYTES = 1 << 30 };
 
@@ -117,12 +119,26 @@ static void check_overlap(Reader *reader, const Node *node, const char *path, co
     }
 }
 
+/* ASCII STL as an editor may save it, in UTF-16 for one; anything else stays as it is. */
+static const char *decode_if_text(const char *bytes, size_t *size, Arena *scratch)
+{
+    enum { HEAD_BYTES = 1024 };
+    const size_t length = *size < HEAD_BYTES ? *size : HEAD_BYTES;
+    const char *head = text_decode(bytes, length, "", scratch, &(Error){0});
+    if (!head || !strcasestr(head, "facet") || (!memchr(bytes, 0, length) && text_is_ascii(bytes)))
+        return bytes;
+    const char *text = text_decode(bytes, *size, "", scratch, &(Error){0});
+    *size = text ? strlen(text) : *size;
+    return text ? text : bytes;
+}
+
 static bool load_mesh(Reader *reader, Node *file, const char *path, Mesh *mesh)
 {
     Arena scratch = {0};
     size_t size = 0;
     const Origin origin = origin_of(reader, file);
     const char *bytes = read_shared_bytes(reader, path, STL_MAX_BYTES, origin, &size, &scratch);
+    bytes = bytes ? decode_if_text(bytes, &size, &scratch) : NULL;
     if (bytes && stl_parse(bytes, size, path, origin, mesh, reader->arena, reader->error))
         check_closed(reader, file, path, mesh, &scratch);
     reader->arena->exhausted |= scratch.exhausted;

@@ -139,13 +139,8 @@ static bool read_columns(const Survey *survey, Csv *csv, Arena *scratch)
         csv->columns[a].origin = origin_of(reader, heading ? heading : survey->node);
         named |= heading != NULL;
     }
-    if (!reading(reader))
-        return false;
-    if (csv_read(csv, survey->text, scratch, named ? reader->error : &(Error){0}))
-        return true;
-    for (int a = 0; a < AXES; a++)
-        csv->columns[a].heading = NULL;
-    return !named && csv_read(csv, survey->text, scratch, reader->error);
+    csv->headings_are_optional = !named;
+    return reading(reader) && csv_read(csv, survey->text, scratch, reader->error);
 }
 
 static const Shape *read_soundings(const Survey *survey, Arena *scratch)

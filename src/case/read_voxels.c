@@ -1,12 +1,11 @@
 /* Voxel maps: a dataset of whole numbers in an HDF5 file, which rank 0 reads alone. */
+#include "base/input.h"
 #include "case/shapes.h"
 #include "geometry/voxels.h"
 
-#include <errno.h>
 #include <hdf5.h>
 #include <math.h>
 #include <string.h>
-#include <unistd.h>
 
 static const double MOST_VOXELS = 2e9;
 
@@ -75,11 +74,8 @@ static void take_labels(Loading *job, hid_t dataset)
 
 static void load(Loading *job)
 {
-    if (access(job->path, R_OK) != 0) {
-        refuse(job->reader, job->file, "cannot read '%s': %s; check the path", job->path,
-               strerror(errno));
+    if (!input_check(job->path, false, origin_of(job->reader, job->file), job->reader->error))
         return;
-    }
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     const hid_t file = H5Fopen(job->path, H5F_ACC_RDONLY, H5P_DEFAULT);
     if (file < 0) {

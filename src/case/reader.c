@@ -1,6 +1,8 @@
 #include "case/reader.h"
 
-#include <ctype.h>
+#include "base/text.h"
+#include "case/tree_faults.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -88,11 +90,18 @@ static bool check_is_key(Reader *reader, const Node *entry)
                           "a comma splits the number that ends in ',%.40s'; write a decimal point, "
                           "not a decimal comma, and no thousands separators",
                           entry->key);
-    if (strpbrk(entry->key, ":="))
+    if (strpbrk(entry->key, ":=") || strstr(entry->key, "："))
         return refuse_key(reader, entry,
                           "this is read as one word; write 'key: value', with a "
                           "space after the colon");
     return true;
+}
+
+/* The same where it has made a single value of what were meant as keys. */
+static bool check_not_keys(Reader *reader, const Node *node)
+{
+    const char *fault = entry_fault(node->text);
+    return !fault || refuse(reader, node, "%s", fault);
 }
 
 static bool refuse_unknown_key(Reader *reader, const Node *entry, Keys keys)
@@ -130,7 +139,7 @@ static bool read_key(Reader *reader, Node *entry, Keys keys)
 
 bool read_keys(Reader *reader, Node *node, Keys keys)
 {
-    if (!node || !reading(reader))
+    if (!node || !reading(reader) || !check_not_keys(reader, node))
         return false;
     if (!node_is_map(node)) {
         Spelling spelling = {.word = ""};
@@ -147,7 +156,7 @@ bool read_keys(Reader *reader, Node *node, Keys keys)
 
 void *read_entries(Reader *reader, const Node *node, size_t size)
 {
-    if (!node || !reading(reader))
+    if (!node || !reading(reader) || !check_not_keys(reader, node))
         return NULL;
     if (!node_is_map(node))
         refuse(reader, node, "expected named entries, not %s; write 'name: ...' for each%s",
@@ -264,6 +273,9 @@ bool read_components(Reader *reader, const Node *node, const Node *components[AX
     return true;
 }
 
+/* A spreadsheet takes a heading that starts with one of these for a formula. */
+#define SPREADSHEET_FORMULA "=+-@"
+
 static bool check_characters(Reader *reader, const Node *entry, const char *nowhere,
                              const char *not_first)
 {
@@ -274,8 +286,12 @@ static bool check_characters(Reader *reader, const Node *entry, const char *nowh
     if (strchr(not_first, *name))
         return refuse_key(reader, entry, "the name cannot start with '%c'; %s", *name, cure);
     for (const char *c = name; *c; c++) {
-        if (iscntrl((unsigned char)*c))
+        if (text_is_control(text_character(c, &(int){0})))
             return refuse_key(reader, entry, "the name holds a control character; %s", cure);
+        if (c[0] == ';' && c[1] && strchr(SPREADSHEET_FORMULA, c[1]))
+            return refuse_key(reader, entry,
+                              "a spreadsheet would take what follows the ';' for a formula; %s",
+                              cure);
         if (strchr(nowhere, *c))
             return refuse_key(reader, entry,
                               "the name goes into result files, and cannot hold '%c'; %s", *c,
@@ -284,13 +300,12 @@ static bool check_characters(Reader *reader, const Node *entry, const char *nowh
     return true;
 }
 
-/* A spreadsheet would take a heading that starts with one of "=+-@" for a formula. */
 bool check_label(Reader *reader, const Node *entry)
 {
-    return check_characters(reader, entry, ",\"\\", " =+-@");
+    return check_characters(reader, entry, ",\"\\", " " SPREADSHEET_FORMULA);
 }
 
 bool check_file_label(Reader *reader, const Node *entry)
 {
-    return check_characters(reader, entry, ",\"\\/:<>&'", " =+-@.");
+    return check_characters(reader, entry, ",\"\\/:<>&'", " ." SPREADSHEET_FORMULA);
 }

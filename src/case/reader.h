@@ -98,6 +98,9 @@ void *share_bytes(Reader *reader, void *bytes, size_t *size, Arena *arena);
 /* Collective: the path of a file that the case names. The node is left with the absolute one. */
 const char *read_path(Reader *reader, Node *file);
 
+/* The same for a file that need not exist. */
+const char *read_optional_path(Reader *reader, Node *file);
+
 /* Collective: read_path, and then read_shared_file. */
 const char *read_named_file(Reader *reader, Node *file, size_t limit, const char **path);
 

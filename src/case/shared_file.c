@@ -1,7 +1,10 @@
 /* Files that rank 0 reads for all. */
+#include "base/input.h"
 #include "base/text.h"
 #include "case/reader.h"
 
+#include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -38,31 +41,59 @@ const char *read_shared_file(Reader *reader, const char *path, size_t limit, Ori
     return text;
 }
 
-/* Rank 0 resolves the path, since the others need not see the file. */
-static void make_absolute(Reader *reader, Node *file, const char *path)
+typedef struct {
+    char found[PATH_MAX], absolute[PATH_MAX];
+} Paths;
+
+/* The first `folder` bytes of the path are the case's folder. Of a file that may come and go, only
+ * that is resolved, so that the stored case stays the same. */
+static void locate(const char *path, int folder, bool may_be_missing, Paths *paths, Arena *arena)
 {
-    enum { PATH_BYTES = 4096 };
-    char absolute[PATH_BYTES] = "";
-    if (!reader_agree(reader))
+    const char *found = input_locate(path, arena),
+               *start = arena_format(arena, "%.*s.", folder, path);
+    if (!found || !start)
         return;
-    char *resolved = reader->team->rank == 0 ? realpath(path, NULL) : NULL;
-    if (resolved && strlen(resolved) < sizeof absolute && text_is_utf8(resolved))
-        memcpy(absolute, resolved, strlen(resolved) + 1);
+    snprintf(paths->found, PATH_MAX, "%s", found);
+    const bool keeps_name = may_be_missing && found == path;
+    if (keeps_name && path[folder] == '/')
+        return;
+    char *resolved = realpath(keeps_name ? start : found, NULL);
+    if (resolved && text_is_utf8(resolved) &&
+        snprintf(paths->absolute, PATH_MAX, "%s%s%s", resolved, keeps_name ? "/" : "",
+                 keeps_name ? path + folder : "") >= PATH_MAX)
+        paths->absolute[0] = '\0';
     free(resolved);
-    team_broadcast(reader->team, 0, absolute, sizeof absolute);
-    const char *kept = arena_format(reader->arena, "%s", absolute);
-    if (kept && *kept)
-        file->text = kept;
 }
 
-const char *read_path(Reader *reader, Node *file)
+/* Rank 0 resolves the path, since the others need not see the file. */
+static const char *share_path(Reader *reader, Node *file, bool may_be_missing)
 {
     const char *name = read_text(reader, file, ""), *case_path = reader->spec->path;
     const char *slash = strrchr(case_path, '/');
     int folder = slash && *name != '/' ? (int)(slash - case_path) + 1 : 0;
     const char *path = arena_format(reader->arena, "%.*s%s", folder, case_path, name);
-    make_absolute(reader, file, path);
-    return path;
+    if (!reader_agree(reader))
+        return path;
+    Paths paths = {0};
+    if (reader->team->rank == 0 && path)
+        locate(path, folder, may_be_missing, &paths, reader->arena);
+    team_broadcast(reader->team, 0, &paths, sizeof paths);
+    const char *absolute = arena_format(reader->arena, "%s", paths.absolute);
+    if (absolute && *absolute)
+        file->text = absolute;
+    const char *found = arena_format(reader->arena, "%s", paths.found);
+    return found && *found ? found : path;
+}
+
+const char *read_path(Reader *reader, Node *file)
+{
+    return share_path(reader, file, false);
+}
+
+const char *read_optional_path(Reader *reader, Node *file)
+{
+    const char *path = share_path(reader, file, true);
+    return *file->text == '/' ? file->text : path;
 }
 
 const char *read_named_file(Reader *reader, Node *file, size_t limit, const char **path)

@@ -1,6 +1,7 @@
 #include "case/tree.h"
 
 #include "base/text.h"
+#include "case/tree_faults.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -38,41 +39,18 @@ static Origin with_path(const Parser *parser, Origin place, const Node *node)
     return place;
 }
 
-static const char *after_indent(const char *text, size_t line)
-{
-    for (; line > 0 && *text; text++)
-        line -= *text == '\n';
-    return text + strspn(text, " ");
-}
-
-static const char *syntax_cure(const char *problem)
-{
-    if (strstr(problem, "mapping values"))
-        return "line up the keys of a section, put a space after each key's colon, and put quotes "
-               "round text that holds ': '";
-    if (strstr(problem, "','"))
-        return "close each bracket, and separate its entries by commas";
-    if (strstr(problem, "expected key") || strstr(problem, "expected '-'"))
-        return "line up the keys of a section, and check the brackets and quotes";
-    if (strstr(problem, "expected ':'"))
-        return "write 'key: value', with a space after the colon";
-    if (strstr(problem, "escape") || strstr(problem, "hexdecimal"))
-        return "use single quotes round text that holds a backslash";
-    return "check the brackets and quotes, and put quotes round a value that starts with a symbol";
-}
-
 static bool refuse_syntax(const Parser *parser)
 {
     const yaml_parser_t *yaml = &parser->yaml;
     if (!yaml->problem)
         return false;
     Origin place = place_of(parser, yaml->problem_mark);
-    const char *line = after_indent(parser->text, yaml->problem_mark.line);
-    if (strncmp(line, "```", 3) == 0)
-        return fail_at(parser->error, place, "this is a Markdown fence, not YAML; remove the line");
-    if (*line == '\t')
-        return fail_at(parser->error, place,
-                       "this line is indented with a tab; indent with spaces");
+    size_t line = yaml->problem_mark.line;
+    const char *fault = line_fault(parser->text, &line);
+    if (fault && line != yaml->problem_mark.line)
+        place = place_of(parser, (yaml_mark_t){.line = line});
+    if (fault)
+        return fail_at(parser->error, place, "%s", fault);
     if (yaml->context && parser->numbered && yaml->context_mark.line != yaml->problem_mark.line)
         return fail_at(parser->error, place, "not valid YAML: %s, %s that starts on line %zu; %s",
                        yaml->problem, yaml->context, yaml->context_mark.line + 1,
@@ -145,6 +123,18 @@ static bool parse_alias(Parser *parser, Node *node, int depth)
                    name);
 }
 
+/* Whether a value is prose, which is only ever shown. */
+static bool is_prose(const Node *node)
+{
+    const Node *map = node->parent, *section = map ? map->parent : NULL;
+    if (!map || !node->key)
+        return false;
+    if (!section)
+        return strcasecmp(node->key, "title") == 0;
+    return section->key && strcasecmp(section->key, "expect") == 0 &&
+           strcasecmp(node->key, "source") == 0;
+}
+
 /* The text of the present scalar, or NULL. Notes on the node how it adjoins the one before. */
 static const char *take_scalar(Parser *parser, Node *node)
 {
@@ -157,7 +147,7 @@ static const char *take_scalar(Parser *parser, Node *node)
                                      event->start_mark.column == parser->digit_end.column + 1;
     if (length > 0 && isdigit((unsigned char)text[length - 1]))
         parser->digit_end = event->end_mark;
-    if (strstr(text, TEXT_UNDECODED))
+    if (strstr(text, TEXT_UNDECODED) && !is_prose(node))
         fail_at(parser->error, here(parser),
                 "this text is in an unknown code page; save the file as UTF-8");
     else if (strlen(text) != length)
@@ -175,12 +165,34 @@ static int unclosed_brackets(const char *text)
     return open;
 }
 
+static bool is_typographic_quote(const char *text, int *length)
+{
+    const uint32_t code = text_character(text, length);
+    return (code >= 0x2018 && code <= 0x201F) || code == 0xAB || code == 0xBB;
+}
+
+/* A word processor puts its own quotes round a value, and YAML takes them for text. */
+static const char *unquote(Parser *parser, const char *text)
+{
+    int open = 0, length = 0;
+    if (!is_typographic_quote(text, &open))
+        return text;
+    for (const char *at = text + open; *at; at += length)
+        if (is_typographic_quote(at, &length))
+            return at[length]
+                       ? text
+                       : arena_format(parser->arena, "%.*s", (int)(at - text) - open, text + open);
+    return text;
+}
+
 static bool parse_scalar(Parser *parser, Node *node, int depth)
 {
     const char *text = take_scalar(parser, node);
+    bool plain = parser->event.data.scalar.style == YAML_PLAIN_SCALAR_STYLE;
+    if (text && plain && !is_prose(node))
+        text = unquote(parser, text);
     if (!text)
         return false;
-    bool plain = parser->event.data.scalar.style == YAML_PLAIN_SCALAR_STYLE;
     if (!plain || (*text && strcmp(text, "~") != 0 && strcasecmp(text, "null") != 0)) {
         node->kind = NODE_TEXT;
         node->text = text;
@@ -188,9 +200,16 @@ static bool parse_scalar(Parser *parser, Node *node, int depth)
     if (plain && node->parent && node->parent->bracketed && unclosed_brackets(text) > 0)
         return fail_at(parser->error, with_path(parser, node->place, node),
                        "'%.200s' ends with a '(' still open, and inside {} or [] a comma ends a "
-                       "value; put quotes round the whole value, or add the missing ')'",
-                       text);
+                       "value; put %squotes round the whole value, or add the missing ')'",
+                       text, is_typographic_quote(text, &(int){0}) ? "plain " : "");
     return within_limits(parser, node, depth);
+}
+
+static bool check_entries(Parser *parser, const Node *map, Origin place)
+{
+    return map->count <= TREE_MAX_KEYS ||
+           fail_at(parser->error, with_path(parser, place, map),
+                   "there are more entries than the limit of %d; remove some", TREE_MAX_KEYS);
 }
 
 static bool parse_key(Parser *parser, Node *entry)
@@ -201,9 +220,8 @@ static bool parse_key(Parser *parser, Node *entry)
                        "a key must be a plain name; check the brackets");
     if (!(entry->key = take_scalar(parser, entry)))
         return false;
-    if (map->count > TREE_MAX_KEYS)
-        return fail_at(parser->error, with_path(parser, entry->place, map),
-                       "there are more entries than the limit of %d; remove some", TREE_MAX_KEYS);
+    if (!check_entries(parser, map, entry->place))
+        return false;
     /* The pieces of a number that a decimal comma has split are reported by the reader. */
     const Node *earlier = node_find(map, entry->key);
     if (earlier != entry && !entry->follows_digit_and_comma)
@@ -213,7 +231,7 @@ static bool parse_key(Parser *parser, Node *entry)
     return advance(parser);
 }
 
-static void merge_map(Node *into, Node *from)
+static bool merge_map(Parser *parser, Node *into, Node *from)
 {
     for (Node *rest = from->first; rest;) {
         Node *entry = rest;
@@ -221,24 +239,26 @@ static void merge_map(Node *into, Node *from)
         if (!node_find(into, entry->key))
             node_append(into, entry);
     }
+    return check_entries(parser, into, from->place);
 }
 
 /* "<<: *other" brings in the entries of other maps that this one lacks. */
-static void apply_merge_key(Node *map)
+static bool apply_merge_key(Parser *parser, Node *map)
 {
     Node *merge = node_find(map, "<<");
     if (!merge || merge->kind == NODE_TEXT)
-        return;
-    if (merge->kind == NODE_LIST) {
+        return true;
+    if (merge->kind == NODE_LIST)
         FOR_CHILDREN (item, merge)
             if (item->kind != NODE_MAP)
-                return;
-        FOR_CHILDREN (item, merge)
-            merge_map(map, item);
-    } else {
-        merge_map(map, merge);
-    }
+                return true;
     node_remove(merge);
+    if (merge->kind != NODE_LIST)
+        return merge_map(parser, map, merge);
+    FOR_CHILDREN (item, merge)
+        if (!merge_map(parser, map, item))
+            return false;
+    return true;
 }
 
 static bool parse_node(Parser *parser, Node *node, int depth);
@@ -253,10 +273,8 @@ static bool parse_collection(Parser *parser, Node *node, int depth)
     if (!within_limits(parser, node, depth))
         return false;
     while (advance(parser)) {
-        if (event->type == YAML_MAPPING_END_EVENT || event->type == YAML_SEQUENCE_END_EVENT) {
-            apply_merge_key(node);
-            return true;
-        }
+        if (event->type == YAML_MAPPING_END_EVENT || event->type == YAML_SEQUENCE_END_EVENT)
+            return apply_merge_key(parser, node);
         Node *child = add_child(parser, node, here(parser));
         if (!child || (is_map && !parse_key(parser, child)) ||
             !parse_node(parser, child, depth + 1))

@@ -1,5 +1,7 @@
 #include "case/tree.h"
 
+#include "base/text.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -25,13 +27,41 @@ static const char *page_close(Page *page, bool complete, Arena *arena)
     return arena_adopt(arena, page->text, free) && complete ? page->text : NULL;
 }
 
+static bool survives_decoding(const char *text)
+{
+    for (int length = 0; *text; text += length)
+        if (!text_decode_keeps(text_character(text, &length)))
+            return false;
+    return true;
+}
+
 static bool emit_text(yaml_emitter_t *emitter, const char *text, bool plain)
 {
     yaml_event_t event;
-    return yaml_scalar_event_initialize(
-               &event, NULL, NULL, (const yaml_char_t *)text, -1, plain, true,
-               plain ? YAML_ANY_SCALAR_STYLE : YAML_SINGLE_QUOTED_SCALAR_STYLE) &&
+    yaml_scalar_style_t style = plain ? YAML_ANY_SCALAR_STYLE : YAML_SINGLE_QUOTED_SCALAR_STYLE;
+    if (!survives_decoding(text))
+        style = YAML_DOUBLE_QUOTED_SCALAR_STYLE;
+    return yaml_scalar_event_initialize(&event, NULL, NULL, (const yaml_char_t *)text, -1, plain,
+                                        true, style) &&
            yaml_emitter_emit(emitter, &event);
+}
+
+/* A path may hold a no-break space, which would be read back as a plain one. emit_text has put such
+ * characters between double quotes, where they can be escaped. */
+static int write_escaped(void *file, unsigned char *bytes, size_t size)
+{
+    for (size_t at = 0; at < size;) {
+        uint32_t code = 0;
+        const size_t length = (size_t)utf8_read((const char *)bytes + at, size - at, &code);
+        if (length == 0)
+            return false;
+        if (text_decode_keeps(code))
+            fwrite(bytes + at, 1, length, file);
+        else
+            fprintf(file, "\\u%04X", code);
+        at += length;
+    }
+    return !ferror(file);
 }
 
 /* Whether the text, written bare, would be read back as something else. */
@@ -39,6 +69,8 @@ static bool needs_quotes(const Node *node)
 {
     const char *text = node->text, *open = strrchr(text, '(');
     if (!*text || strcmp(text, "~") == 0 || strcasecmp(text, "null") == 0)
+        return true;
+    if ((unsigned char)*text >= 0x80 && !text_name_length(text)) /* a typographic quote, perhaps */
         return true;
     return open && node->parent && node->parent->bracketed;
 }
@@ -88,7 +120,7 @@ const char *tree_write(const Node *root, Arena *arena)
         return NULL;
     if (!yaml_emitter_initialize(&emitter))
         return page_close(&page, false, arena);
-    yaml_emitter_set_output_file(&emitter, page.file);
+    yaml_emitter_set_output(&emitter, write_escaped, page.file);
     yaml_emitter_set_unicode(&emitter, true);
     yaml_emitter_set_width(&emitter, -1);
     bool complete = emit_document(&emitter, root);

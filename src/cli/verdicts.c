@@ -1,6 +1,7 @@
 #include "cli/verdicts.h"
 
 #include "base/numbers.h"
+#include "base/text.h"
 #include "io/folder.h"
 #include "io/json.h"
 
@@ -27,7 +28,7 @@ int verdicts_print(const Case *spec, const double *monitors, const Console *cons
 {
     int width = (int)strlen("monitor"), missed = 0;
     for (int n = 0; n < spec->monitor_count; n++)
-        width = greater_int(width, (int)strlen(spec->monitors[n].name));
+        width = greater_int(width, text_width(spec->monitors[n].name));
     say(console->report, "  %-*s %15s %15s %10s %10s  %-7s %s\n", width, "monitor", "value",
         "reference", "error", "within", "verdict", "source");
     for (int n = 0; n < spec->expectation_count; n++) {
@@ -35,8 +36,9 @@ int verdicts_print(const Case *spec, const double *monitors, const Console *cons
         const char *name = spec->monitors[expected->monitor].name;
         double value = monitors[expected->monitor];
         bool met = is_met(expected, value);
-        say(console->report, "  %-*s %15.8g %15.8g %10s %10s  %-7s %s\n", width, name, value,
-            expected->value, phrase_error(value - expected->value, expected->value).text,
+        say(console->report, "  %-*s %15.8g %15.8g %10s %10s  %-7s %s\n",
+            text_field_width(name, width), name, value, expected->value,
+            phrase_error(value - expected->value, expected->value).text,
             phrase_error(expected->within, expected->value).text, met ? "ok" : "MISSED",
             expected->source);
         missed += !met;

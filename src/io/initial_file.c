@@ -1,5 +1,6 @@
 #include "io/initial_file.h"
 
+#include "base/input.h"
 #include "base/numbers.h"
 #include "grid/sweep.h"
 #include "io/hdf.h"
@@ -164,6 +165,8 @@ bool initial_file_read(const InitialFile *source, int component, const Grid *gri
     if (team->rank == 0 && !file_exists(source->path))
         fail_at(error, source->origin, "there is no file %s; paths are relative to the case file",
                 source->path);
+    else if (team->rank == 0)
+        input_check(source->path, false, source->origin, error);
     if (!team_agree(team, error))
         return false;
     Reading job = {.source = source,

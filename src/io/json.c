@@ -1,16 +1,19 @@
 #include "io/json.h"
 
+#include "base/text.h"
+
 #include <inttypes.h>
 #include <math.h>
 
 static void write_string(FILE *stream, const char *text)
 {
     fputc('"', stream);
-    for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
-        if (*c < ' ')
-            fprintf(stream, "\\u%04x", *c);
+    for (int length = 0; *text; text += length) {
+        const uint32_t code = text_character(text, &length);
+        if (text_is_control(code) || code == UNDECODED)
+            fprintf(stream, "\\u%04x", code);
         else
-            fprintf(stream, *c == '"' || *c == '\\' ? "\\%c" : "%c", *c);
+            fprintf(stream, code == '"' || code == '\\' ? "\\%.*s" : "%.*s", length, text);
     }
     fputc('"', stream);
 }

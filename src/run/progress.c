@@ -5,7 +5,13 @@
 #include <inttypes.h>
 #include <math.h>
 
-#define ERASE_LINE "\r\033[K"
+static void erase_line(const Console *console)
+{
+    if (!console->terminal || !console->progress)
+        return;
+    fputs("\r\033[K", console->progress);
+    fflush(console->progress);
+}
 
 EquationReport worst_equation(const Model *model)
 {
@@ -49,16 +55,17 @@ void progress_show(Progress *progress, const Model *model, const Clock *clock)
     if (covered > 0 && distance > 0)
         snprintf(left, sizeof left, ", about %s left",
                  phrase_seconds((elapsed - progress->first_elapsed) * distance / covered).text);
+    erase_line(console);
     /* A log without a report, as of `verify`, has lines only for runs that take a while. */
     if (console->terminal || console->report || progress->next_elapsed > 0)
-        say(console->progress, "%s%s  %s%s%s", console->terminal ? ERASE_LINE : "", line,
-            phrase_seconds(elapsed).text, left, console->terminal ? "" : "\n");
+        say(console->progress, "%s  %s%s%s", line, phrase_seconds(elapsed).text, left,
+            console->terminal ? "" : "\n");
     progress->next_elapsed =
         elapsed + (console->terminal ? 0.2 : greater(2, lesser(elapsed / 2, 60)));
 }
 
 void progress_finish(const Progress *progress)
 {
-    if (progress->begun && progress->console->terminal)
-        say(progress->console->progress, ERASE_LINE);
+    if (progress->begun)
+        erase_line(progress->console);
 }

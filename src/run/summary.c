@@ -1,6 +1,7 @@
 #include "run/summary.h"
 
 #include "base/numbers.h"
+#include "base/text.h"
 #include "buran/version.h"
 #include "io/checksum.h"
 #include "io/json.h"
@@ -118,10 +119,10 @@ static void print_monitors(FILE *report, const Job *job)
     const Case *spec = job->spec;
     int width = 0;
     for (int n = 0; n < spec->monitor_count; n++)
-        width = greater_int(width, (int)strlen(spec->monitors[n].name));
+        width = greater_int(width, text_width(spec->monitors[n].name));
     for (int n = 0; n < spec->monitor_count; n++)
-        say(report, "  %-*s  % .9g\n", width, spec->monitors[n].name,
-            monitors_values(job->monitors)[n]);
+        say(report, "  %-*s  % .9g\n", text_field_width(spec->monitors[n].name, width),
+            spec->monitors[n].name, monitors_values(job->monitors)[n]);
 }
 
 static void print_times(FILE *report, const Job *job)
@@ -134,7 +135,8 @@ static void print_times(FILE *report, const Job *job)
         say(report, "  %-14s %9.3f s %4.0f%%\n", phase_names[phase], job->seconds[phase],
             100 * job->seconds[phase] / total);
         for (int n = 0; phase == PHASE_SOLVING && equations > 1 && n < equations; n++)
-            say(report, "    %-12s %9.3f s\n", reports[n].name, reports[n].seconds);
+            say(report, "    %-*s %9.3f s\n", text_field_width(reports[n].name, 12),
+                reports[n].name, reports[n].seconds);
     }
 }
 

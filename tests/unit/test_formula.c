@@ -70,6 +70,7 @@ static void values_follow_the_usual_rules(void **arena)
         {".5 + 5.", 5.5},
         {"010", 10},
         {"1e–2 – 1", 1e-2 - 1},
+        {"2×x² − 10⁻¹", 17.9},
         {"x", x},
         {"-x", -x},
         {"-x^2", -9},
@@ -186,7 +187,6 @@ static void mistakes_are_named(void **arena)
         {"sqrt(-1)", "not a number"},
         {"1e999", "too large"},
         {"5%", "fraction"},
-        {"x²", "^"},
         {"noise(x)", "constant"},
         {"ramp(31)", "'ramp' is read at 31, outside its range of 0 to 30"},
     };

@@ -1,7 +1,8 @@
-/* Decoding, CSV files and spelling. */
-#include "base/csv.h"
+/* Decoding, printing and spelling. */
+#include "base/say.h"
 #include "base/spelling.h"
 #include "base/text.h"
+#include "base/words.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -36,62 +37,52 @@ static void encodings_give_the_same_text(void **arena)
     assert_non_null(strstr(error.message, "f:2:3: the control character"));
 }
 
-static Csv request(const char *x, const char *y)
+static void code_pages_are_told_apart(void **arena)
 {
-    return (Csv){.file = "f.csv", .column_count = 2, .columns = {{.heading = x}, {.heading = y}}};
-}
-
-static void expect_rows(Arena *arena, Csv csv, const char *text)
-{
+    static const struct {
+        const char *bytes;
+        size_t size;
+        const char *text;
+    } files[] = {
+        {BYTES("\xD1\xF2\xE5\xED\xE0 \xE2 20 \xB0\xD1, \xF1\xF7\xB8\xF2"), "Стена в 20 °С, счёт"},
+        {BYTES("Gr\xF6\xDF\x65 \xE0 20 \xB0\x43 \x96 cr\xE9\xE9\x65"), "Größe à 20 °C – créée"},
+        {BYTES("é \xE9"), "é é"},
+        {BYTES("a \xF3\xD4\xC5"), "a " TEXT_UNDECODED TEXT_UNDECODED TEXT_UNDECODED}, /* KOI8-R */
+        {BYTES("\x47\x04\x30\x04\x41\x04;\0T\0\n\0"), "час;T\n"},
+        {BYTES("\x04\x47\x04\x30\x04\x41\0;\0T\0\n"), "час;T\n"},
+        {BYTES("\0\0\0k\0\0\0\n"), "k\n"},
+        {BYTES("\xFF\xFE\x35\xD8\n\0"), TEXT_UNDECODED "\n"},
+        {BYTES("\u2009\u200B\u30001\u200D0\u2060"), "  10"},
+    };
+    for (size_t n = 0; n < sizeof files / sizeof *files; n++)
+        assert_string_equal(text_decode(files[n].bytes, files[n].size, "f", *arena, &(Error){0}),
+                            files[n].text);
     Error error = {0};
-    if (!csv_read(&csv, text, arena, &error))
-        fail_msg("%s\n%s", text, error.message);
-    assert_int_equal(csv.row_count, 2);
-    assert_memory_equal(csv.columns[0].values, ((double[]){0, 1.5}), 2 * sizeof(double));
-    assert_memory_equal(csv.columns[1].values, ((double[]){-2.25, 1000}), 2 * sizeof(double));
+    assert_null(text_decode(BYTES("PK\x03\x04"), "f", *arena, &error));
+    assert_non_null(strstr(error.message, "a workbook"));
 }
 
-static void dialects_give_the_same_columns(void **arena)
+static void words_are_numbers_in_any_notation(void **state)
 {
-    static const char *const files[] = {
-        "hour,T\n0,-2.25\n1.5,1000\n",
-        "hour;T\n0;-2,25\n1,5;1000",
-        "hour\tT\n0\t-2,25\n1,5\t1e3\n",
-        "hour   T\n  0   -2.25\n 1.5  1d3\n",
-        "sep=;\nWeather, by hour, T\n\n HOUR ; T ;\nh;°C\n0;–2.25;\n;;\n# dawn\n+1.5;1000;\n\n",
-        "\"hour\",\"T\",\"a, \"\"b\"\"\"\n\"0\",\"-2,25\",\"c, d\"\n\"1,5\",1000\n",
-        "# hour T\n0 -2.25\n1.5 1000\n",
-    };
-    for (size_t n = 0; n < sizeof files / sizeof *files; n++) {
-        expect_rows(*arena, request("hour", "T"), files[n]);
-        expect_rows(*arena, request(NULL, NULL), files[n]);
+    (void)state;
+    int count = 0;
+    for (WordStream words = words_of("-0.25 -0,25 -2.5D-01 –25d-2 −.25"); words_next(&words);
+         count++) {
+        double value = 0;
+        assert_true(words_number(&words, &value) && value == -0.25);
     }
-    expect_rows(*arena, request("t", "T"), "T,note,t\n-2.25,a; b,0\n1000,,1.5\n");
-    expect_rows(*arena, request(NULL, NULL), "0,-2.25\n1.5,1000\n");
+    assert_int_equal(count, 5);
 }
 
-static void faults_in_a_table_are_placed(void **arena)
+static void names_are_aligned_and_controls_are_shown(void **state)
 {
-    static const char *const cases[][2] = {
-        {"hour,Temp\n0,1\n1,2\n", "no column 'T'; use one of: hour, Temp"},
-        {"huor,T\n0,1\n1,2\n", "did you mean 'huor'?"},
-        {"0,1\n1,2\n", "add a row of headings"},
-        {"hour,T\n", "no rows"},
-        {"hour,T\n0,1\n1,n/a\n", "f.csv:3:2: T: 'n/a' is not a number"},
-        {"hour,T\n#DIV/0!,1\n1,2\n", "f.csv:2:1: hour: '#DIV/0!' is not a number"},
-        {"hour,T\n0,1\n1\n", "f.csv:3:2: T: the cell is empty"},
-        {"hour,T\n0,1 K\n1,2\n", "no unit"},
-        {"hour,T\n0,1,5\n1,2,5\n", "decimal comma"},
-        {"hour;T\n0;1,5\n1;1.234\n", "one decimal mark"},
-        {"hour;T\n0;1.234,5\n1;2\n", "thousands"},
-        {"hour\tT\n0\t1,234\n1\t2\n", "decimal mark or a thousands separator"},
-    };
-    for (size_t n = 0; n < sizeof cases / sizeof *cases; n++) {
-        Csv csv = request("hour", "T");
-        Error error = {0};
-        if (csv_read(&csv, cases[n][0], *arena, &error) || !strstr(error.message, cases[n][1]))
-            fail_msg("expected '%s', got '%s'", cases[n][1], error.message);
-    }
+    (void)state;
+    char page[64] = "";
+    FILE *stream = fmemopen(page, sizeof page, "w");
+    say(stream, "%-*s|%-*s|%s", text_field_width("Тср", 5), "Тср", text_field_width("温度", 5),
+        "温度", "\x1B[2J\r\xC2\x9B\xE9\n");
+    fclose(stream);
+    assert_string_equal(page, "Тср  |温度 |\\x1B[2J\\x0D\\u009B\\xE9\n");
 }
 
 static void the_nearest_word_is_suggested(void **state)
@@ -116,8 +107,9 @@ int main(void)
     Arena arena = {0};
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_prestate(encodings_give_the_same_text, &arena),
-        cmocka_unit_test_prestate(dialects_give_the_same_columns, &arena),
-        cmocka_unit_test_prestate(faults_in_a_table_are_placed, &arena),
+        cmocka_unit_test_prestate(code_pages_are_told_apart, &arena),
+        cmocka_unit_test(words_are_numbers_in_any_notation),
+        cmocka_unit_test(names_are_aligned_and_controls_are_shown),
         cmocka_unit_test(the_nearest_word_is_suggested),
     };
     int failures = cmocka_run_group_tests(tests, NULL, NULL);
