@@ -75,6 +75,11 @@ def test_the_schema_is_sound_and_describes_every_key():
             if not value.get("description")] == []
 
 
+def test_a_case_without_scalars_has_every_key_of_a_boundary():
+    entry = SCHEMA["else"]["properties"]["boundaries"]["additionalProperties"]
+    assert entry["propertyNames"]["enum"] == list(SCHEMA["definitions"]["boundary"]["properties"])
+
+
 def test_the_case_reference_agrees_with_the_schema():
     assert vocabulary.of_reference() == vocabulary.of_schema()
 
