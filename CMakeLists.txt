@@ -22,7 +22,7 @@ target_include_directories(buran_core PUBLIC src include)
 target_link_libraries(buran_core PUBLIC buran_options buran_dependencies)
 
 # From the bottom up: a folder includes only those before it.
-foreach(layer base grid geometry linear transport case physics io run api cli)
+foreach(layer base grid geometry linear transport case physics io run study api cli)
   add_subdirectory(src/${layer})
 endforeach()
 

@@ -155,6 +155,15 @@ bool monitor_is_on_surface(const Case *spec, const MonitorSpec *monitor)
              formula_keeps_to_fluid(spec, monitor->formula)));
 }
 
+double case_landing_interval(const Case *spec)
+{
+    double interval = spec->time.end;
+    for (int n = 0; n < spec->output.series_count; n++)
+        if (spec->output.series[n].every > 0 && spec->output.series[n].every < interval)
+            interval = spec->output.series[n].every;
+    return interval;
+}
+
 bool case_has_fluid(const Case *spec, int material)
 {
     bool used = material == 0;

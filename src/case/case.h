@@ -153,7 +153,8 @@ typedef struct {
     Origin origin;
     bool steady;
     double end;
-    double step, cfl; /* 0 if not given */
+    double step, cfl;  /* 0 if not given */
+    double refinement; /* divides the limits on an automatic step that no grid would lower */
     TimeScheme scheme;
     double weight;
 } TimeSpec;
@@ -329,6 +330,9 @@ static inline bool region_is_body(const Case *spec, int region)
     const RegionPlan *plan = spec->flow.kind == FLOW_SOLVED ? &spec->passage : &spec->regions;
     return region != NO_REGION && plan->regions[region].material == HOLE;
 }
+
+/* The shortest time between those on which the steps of a transient case must land. */
+double case_landing_interval(const Case *spec);
 
 /* Whether a material is a fluid that fills the domain or a region. */
 bool case_has_fluid(const Case *spec, int material);

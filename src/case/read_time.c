@@ -2,6 +2,7 @@
 #include "case/sections.h"
 
 static const int64_t max_steps = 1000000000000;
+static const double max_refinement = 1e6;
 
 static bool has_drift(const Reader *reader)
 {
@@ -45,12 +46,25 @@ static void read_scheme(Reader *reader, const Node *node, TimeSpec *time)
                time->weight);
 }
 
+static void read_refinement(Reader *reader, const Node *node, TimeSpec *time)
+{
+    const Node *refinement = node_find(node, "refinement");
+    if (time->step > 0)
+        forbid(reader, node, WORDS("refinement"),
+               "belongs to the automatic step; shorten 'step' instead, or remove that");
+    time->refinement = read_number(reader, refinement, 1);
+    if (time->refinement < 1 || time->refinement > max_refinement)
+        refuse(reader, refinement, "the value is %.9g; give 1 to %g", time->refinement,
+               max_refinement);
+}
+
 void read_time(Reader *reader)
 {
     Node *node = node_find(reader->root, "time");
     TimeSpec *time = &reader->spec->time;
     if (time->steady ||
-        !read_keys(reader, node, (Keys){.known = WORDS("end", "step", "cfl", "scheme", "weight")}))
+        !read_keys(reader, node,
+                   (Keys){.known = WORDS("end", "step", "cfl", "refinement", "scheme", "weight")}))
         return;
     time->end = read_positive(reader, require(reader, node, "end", "10"), 1);
     one_of(reader, node, WORDS("step", "cfl"));
@@ -63,6 +77,7 @@ void read_time(Reader *reader)
         refuse(reader, step,
                "the run would take %.3g steps, above the limit of %g; use a longer step",
                time->end / time->step, (double)max_steps);
+    read_refinement(reader, node, time);
     read_scheme(reader, node, time);
 }
 

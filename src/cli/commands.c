@@ -30,7 +30,8 @@ Status report_error(const Console *console, const Error *error)
     return error->status;
 }
 
-Status command_run(const Invocation *invocation)
+/* Runs the one case of the command line, once or as a study. */
+static Status solve(const Invocation *invocation, const StudyPlan *study)
 {
     Error error = {0};
     const char *path = invocation->options->paths[0];
@@ -41,10 +42,24 @@ Status command_run(const Invocation *invocation)
     Path folder = path_format("%s.out", case_name(path).text);
     if (!options.folder)
         options.folder = folder.text;
-    Status status = run_case(spec, invocation->team, &options, &invocation->console, NULL, &error);
+    const Coarsest coarsest = {spec, invocation->options->overrides,
+                               invocation->options->override_count};
+    const Console *console = &invocation->console;
+    Status status = study ? study_run(&coarsest, study, invocation->team, &options, console, &error)
+                          : run_case(spec, invocation->team, &options, console, NULL, &error);
     report_error(&invocation->console, &error);
     case_free(spec);
     return status;
+}
+
+Status command_run(const Invocation *invocation)
+{
+    return solve(invocation, NULL);
+}
+
+Status command_converge(const Invocation *invocation)
+{
+    return solve(invocation, &invocation->options->study);
 }
 
 /* Builds what a run would, so that whatever `run` refuses, `check` does too. */

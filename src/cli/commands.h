@@ -13,6 +13,7 @@ typedef struct {
 Status command_run(const Invocation *invocation);
 Status command_check(const Invocation *invocation);
 Status command_verify(const Invocation *invocation);
+Status command_converge(const Invocation *invocation);
 
 /* With the overrides of the command line. */
 Case *load_case(const Invocation *invocation, const char *path, Error *error);

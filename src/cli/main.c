@@ -26,6 +26,7 @@ static Status dispatch(const Options *options, const Team *team)
         [COMMAND_RUN] = command_run,
         [COMMAND_CHECK] = command_check,
         [COMMAND_VERIFY] = command_verify,
+        [COMMAND_CONVERGE] = command_converge,
     };
     Invocation invocation = {options, team, startup_console(team->rank, options->quiet)};
     startup_threads(team, &invocation.console);

@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <errno.h>
 #include <limits.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -13,6 +14,8 @@ static const struct {
     [COMMAND_RUN] = {"run", "CASE", "run a case"},
     [COMMAND_CHECK] = {"check", "CASE", "describe a case and its memory; solve and write nothing"},
     [COMMAND_VERIFY] = {"verify", "CASE_OR_DIR...", "run cases and judge their expect sections"},
+    [COMMAND_CONVERGE] = {"converge", "CASE",
+                          "rerun on finer grids and steps, for an error bar on each monitor"},
     [COMMAND_EXAMPLES] = {"examples", "[NAME [DIR]]", "list the example cases, or copy one to DIR"},
 };
 
@@ -24,6 +27,9 @@ typedef enum {
     OPTION_MAX_STEPS,
     OPTION_WALL_LIMIT,
     OPTION_RANKS,
+    OPTION_LEVELS,
+    OPTION_TARGET,
+    OPTION_MAX_CELLS,
     OPTION_QUIET,
     OPTION_HELP,
     OPTION_VERSION,
@@ -40,6 +46,9 @@ static const struct {
     {"--max-steps", "N", "pause once the step or iteration count reaches N"},
     {"--wall-limit", "TIME", "pause in time to exit before TIME, as for sbatch --time"},
     {"--ranks", "AxBxC", "process grid (default: the least halo area)"},
+    {"--levels", "N", "converge: how many grids, from the case's own (default: 3)"},
+    {"--target", "ERROR", "converge: refine until each error bar is within it, as 0.1% or 1e-4"},
+    {"--max-cells", "N", "converge: the cell limit (default with --target: 1e7)"},
     {"--quiet", "", "print errors and warnings only"},
     {"--help", "", "print this"},
     {"--version", "", "name the commit, MPI, HDF5 and instruction set"},
@@ -47,6 +56,8 @@ static const struct {
 
 static bool takes_option(Command command, Option option)
 {
+    if (option == OPTION_LEVELS || option == OPTION_TARGET || option == OPTION_MAX_CELLS)
+        return command == COMMAND_CONVERGE || command == COMMAND_NONE;
     return command != COMMAND_EXAMPLES || option == OPTION_OVERWRITE || option == OPTION_QUIET ||
            option == OPTION_HELP || option == OPTION_VERSION;
 }
@@ -69,8 +80,8 @@ void options_help(FILE *stream, Command command)
     say(stream, "\nStart it under mpirun or srun for ranks; threads come from OMP_NUM_THREADS.\n"
                 "Ctrl-C, SIGTERM, SIGUSR1, the end of a SLURM job, or a file named STOP in the\n"
                 "result folder pauses a run.\n\n"
-                "Exit status: 0 done, 1 expectation missed, 2 bad input, 3 diverged or not\n"
-                "converged, 4 input/output or memory failure, 75 paused with a checkpoint.\n");
+                "Exit status: 0 done, 1 expectation or target missed, 2 bad input, 3 diverged or\n"
+                "not converged, 4 input/output or memory failure, 75 paused with a checkpoint.\n");
 }
 
 /* Reads digits and moves past them; -1 if there are none, or too many. */
@@ -120,6 +131,36 @@ static bool read_ranks(const char *text, int ranks[AXES])
     return false;
 }
 
+/* Reads a positive number and moves past it; 0 if there is none. */
+static double read_amount(const char **text)
+{
+    char *end = NULL;
+    const double amount = strtod(*text, &end);
+    *text = end;
+    return amount > 0 && isfinite(amount) ? amount : 0;
+}
+
+static const char *take_study_value(StudyPlan *study, Option option, const char *value)
+{
+    const double amount = read_amount(&value);
+    if (option == OPTION_TARGET) {
+        study->relative = strcmp(value + strspn(value, " "), "%") == 0;
+        study->target = study->relative ? amount / 100 : amount;
+        return study->target > 0 && (study->relative || !value[0])
+                   ? NULL
+                   : "a share such as 0.1%, or an absolute error such as 1e-4";
+    }
+    const bool whole = amount >= 1 && amount == floor(amount) && !value[0];
+    if (option == OPTION_MAX_CELLS) {
+        study->max_cells = amount;
+        return whole ? NULL : "a whole number, such as 2e6";
+    }
+    if (!whole || amount < FEWEST_LEVELS || amount > MOST_LEVELS)
+        return "a whole number from 2 to 12";
+    study->levels = (int)amount;
+    return NULL;
+}
+
 /* Returns what the value should have been, or NULL if it is good. */
 static const char *take_value(Options *options, Option option, const char *value)
 {
@@ -137,8 +178,10 @@ static const char *take_value(Options *options, Option option, const char *value
     case OPTION_WALL_LIMIT:
         run->wall_limit = options_wall_limit(value);
         return run->wall_limit >= 0 ? NULL : "minutes, MM:SS, HH:MM:SS, or DAYS-HH[:MM[:SS]]";
-    default:
+    case OPTION_RANKS:
         return read_ranks(value, run->ranks) ? NULL : "ranks along each axis, such as 4x2x1";
+    default:
+        return take_study_value(&options->study, option, value);
     }
 }
 
@@ -193,14 +236,10 @@ static bool take_command(Options *options, const char *word, Error *error)
             return true;
         }
     }
-    if (strcmp(word, "converge") == 0)
-        return fail(error, STATUS_BAD_INPUT,
-                    "buran: converge: not available in this version; compare runs on finer grids, "
-                    "using --set");
-    return fail(
-        error, STATUS_BAD_INPUT,
-        "buran: %s: unknown command; use run, check, verify or examples, as in buran run CASE",
-        word);
+    return fail(error, STATUS_BAD_INPUT,
+                "buran: %s: unknown command; use run, check, verify, converge or examples, as in "
+                "buran run CASE",
+                word);
 }
 
 static bool check_whole(const Options *options, Error *error)

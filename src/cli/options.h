@@ -1,13 +1,14 @@
 /* The command line. Reading it needs no MPI. */
 #pragma once
 
-#include "run/run.h"
+#include "study/study.h"
 
 typedef enum {
     COMMAND_NONE,
     COMMAND_RUN,
     COMMAND_CHECK,
     COMMAND_VERIFY,
+    COMMAND_CONVERGE,
     COMMAND_EXAMPLES,
     COMMANDS
 } Command;
@@ -19,6 +20,7 @@ typedef struct {
     int path_count, override_count;
     const char **paths, **overrides;
     RunOptions run; /* its folder is NULL without --out */
+    StudyPlan study;
 } Options;
 
 bool options_parse(Options *options, int count, char **arguments, Arena *arena, Error *error);

@@ -19,7 +19,7 @@
 /* In the order of removal, which leaves a folder that can be resumed at every moment. */
 static const char *const result_files[] = {VERDICTS_FILE,  SUMMARY_FILE,    DAMAGED_FILE,
                                            PREVIOUS_FILE,  CHECKPOINT_FILE, MONITORS_FILE,
-                                           RESIDUALS_FILE, SERIES_FILE};
+                                           RESIDUALS_FILE, SERIES_FILE,     CONVERGENCE_FILE};
 enum { RESULT_FILES = sizeof result_files / sizeof *result_files };
 
 Path field_file_name(int64_t number)
@@ -172,6 +172,14 @@ bool folder_write_case(const char *folder, const Case *spec, const char *subcomm
         fprintf(stream, PROFILE_HEADING "%s.csv\n", spec->profiles[n].name);
     fputs(spec->text, stream);
     return file_finish(stream, path.text, error);
+}
+
+bool folder_remove_case(const char *folder, Error *error)
+{
+    Arena arena = {0};
+    const Path path = case_path(folder, &arena);
+    const bool written = starts_with(file_read(path.text, &arena), CASE_HEADING);
+    return release_reading(&arena, folder, error) && (!written || file_remove(path.text, error));
 }
 
 /* The heading of the last case tells its profiles from the user's files beside them. */

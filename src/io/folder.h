@@ -6,6 +6,7 @@
 
 #define SUMMARY_FILE "summary.json"
 #define VERDICTS_FILE "verification.json"
+#define CONVERGENCE_FILE "convergence.json"
 #define MONITORS_FILE "monitors.csv"
 #define RESIDUALS_FILE "residuals.csv"
 #define SERIES_FILE "fields.xdmf"
@@ -42,6 +43,7 @@ bool folder_rewind(const char *folder, int64_t fields_kept, Error *error);
 
 /* Writes the case as it is run, under a heading that names the subcommand. */
 bool folder_write_case(const char *folder, const Case *spec, const char *subcommand, Error *error);
+bool folder_remove_case(const char *folder, Error *error);
 
 /* The text that was written so, or NULL. */
 const char *folder_read_case(const char *folder, Arena *arena);

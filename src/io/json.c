@@ -65,11 +65,27 @@ void json_integers(Json *json, const char *name, const int64_t *values, int coun
     fputc(']', json->stream);
 }
 
+static void write_number(FILE *stream, double value, int digits)
+{
+    if (isfinite(value))
+        fprintf(stream, "%.*g", digits, value);
+    else
+        fputs("null", stream);
+}
+
 void json_number(Json *json, const char *name, double value, int digits)
 {
     write_name(json, name);
-    if (isfinite(value))
-        fprintf(json->stream, "%.*g", digits, value);
-    else
-        fputs("null", json->stream);
+    write_number(json->stream, value, digits);
+}
+
+void json_numbers(Json *json, const char *name, const double *values, int count, int digits)
+{
+    write_name(json, name);
+    fputc('[', json->stream);
+    for (int n = 0; n < count; n++) {
+        fputs(n > 0 ? ", " : "", json->stream);
+        write_number(json->stream, values[n], digits);
+    }
+    fputc(']', json->stream);
 }

@@ -22,3 +22,4 @@ void json_integers(Json *json, const char *name, const int64_t *values, int coun
 
 /* What is not finite becomes null. */
 void json_number(Json *json, const char *name, double value, int digits);
+void json_numbers(Json *json, const char *name, const double *values, int count, int digits);

@@ -69,9 +69,10 @@ static void set_watch(Job *job)
 {
     const RunOptions *options = job->options;
     double writing = (double)checkpoint_bytes(model_state(job->model)) / slow_disk;
+    const char *stop_folder = options->stop_folder ? options->stop_folder : options->folder;
     job->watch = (Watch){.team = job->team,
                          .signalled = options->signalled,
-                         .stop_file = path_join(options->folder, STOP_FILE),
+                         .stop_file = path_join(stop_folder, STOP_FILE),
                          .started = options->started,
                          .wall_limit = options->wall_limit,
                          .limit_is_job_end = options->limit_is_job_end,

@@ -85,12 +85,23 @@ class Result:
         self.status, self.stdout, self.stderr = process.returncode, process.stdout, process.stderr
         self.out = out
 
-    @property
-    def summary(self):
+    def _json(self, name):
         def refuse(constant):
             raise ValueError(f"{constant} is not JSON")
 
-        return json.loads((self.out / "summary.json").read_text("utf-8"), parse_constant=refuse)
+        return json.loads((self.out / name).read_text("utf-8"), parse_constant=refuse)
+
+    @property
+    def summary(self):
+        return self._json("summary.json")
+
+    @property
+    def convergence(self):
+        return self._json("convergence.json")
+
+    def level(self, number):
+        """The results of a level of `converge`, from 1."""
+        return Result(subprocess.CompletedProcess((), self.status), self.out / f"level_{number}")
 
     @property
     def monitors(self):
@@ -181,6 +192,9 @@ class Runner:
 
     def verify(self, case, *options, **keywords):
         return self._solve("verify", case, options, **keywords)
+
+    def converge(self, case, *options, **keywords):
+        return self._solve("converge", case, options, **keywords)
 
     def check(self, case, *options, **keywords):
         return self._on_case("check", case, options, **keywords)

@@ -73,7 +73,7 @@ grid: {x: {to: 1, cells: 4}}
 regions: {my_half: {where: x < 0.5}}
 flow: {prescribed: [1]}
 scalars: {my_C: {initial: 0}}
-time: {end: 1, cfl: 1}
+time: {end: 1, cfl: 1, refinement: 2}
 statistics:
   - {means: {my_mean: u}, variances: {my_uu: u}, covariances: {my_uC: [u, my_C]}, after: 0,
      along: x, every: 1}

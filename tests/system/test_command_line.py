@@ -23,7 +23,10 @@ def test_help_and_version(buran):
 @pytest.mark.parametrize("arguments, words", [
     ("", "command is missing"),
     ("solve case.yaml", "solve: unknown command"),
-    ("converge case.yaml --levels 3", "converge: not available"),
+    ("converge case.yaml --levels 1", "from 2 to 12"),
+    ("converge case.yaml --target 0,1%", "such as 0.1%"),
+    ("converge case.yaml --max-cells many", "such as 2e6"),
+    ("run case.yaml --levels 3", "run does not take it"),
     ("run", "case is missing"),
     ("run absent.yaml", "absent.yaml"),
     ("run case.yaml n=3", "needs --set"),

@@ -47,9 +47,10 @@ StepWish scalars_wish(Scalars *set, double time)
     const ExplicitRates rates = scalars_transport_rates(set);
     const double source_rate = scalars_source_rate(set, time);
     const double explicit_step = SAFETY / (rates.safe + source_rate);
-    StepWish wish = {.longest = INFINITY, .accurate = STEP_OF_SOURCE / source_rate};
+    const double source_step = STEP_OF_SOURCE / source_rate / spec->refinement;
+    StepWish wish = {.longest = INFINITY, .accurate = source_step};
     if (has_hidden_rates(set))
-        wish.accurate = lesser(wish.accurate, spec->end / 1000);
+        wish.accurate = lesser(wish.accurate, spec->end / 1000 / spec->refinement);
 
     const double crossing = 1 / scalars_courant_rate(set);
     if (spec->scheme == SCHEME_AUTO) {
@@ -61,8 +62,8 @@ StepWish scalars_wish(Scalars *set, double time)
         wish.cheap_up_to = (MOST_SUBSTEPS + 1) * explicit_step;
     } else if (spec->scheme == SCHEME_EXPLICIT) {
         double substeps = spec->cfl > 0 ? MOST_SUBSTEPS : 1;
-        wish.longest = lesser(substeps * explicit_step,
-                              STEP_OF_SOURCE / source_rate / (scalars_are_carried(set) ? 1 : 10));
+        wish.longest =
+            lesser(substeps * explicit_step, source_step / (scalars_are_carried(set) ? 1 : 10));
     } else {
         wish.accurate = lesser(wish.accurate, 1 / rates.diffusive);
         wish.accurate = lesser(wish.accurate, (spec->cfl > 0 ? spec->cfl : 0.25) * crossing);

@@ -114,12 +114,14 @@ static double buoyant_step(Flow *flow, double time)
     flow_update_forces(flow, time);
     const Accelerations forces = flow_accelerations(flow);
     const double spread = forces.spread, length = grid_shortest_extent(cells);
+    const double finer = flow->setting->spec->time.refinement;
     const double capillary = capillary_step(flow, forces.stress);
     if (!(spread > 0))
         return capillary;
-    double inviscid = sqrt(lesser(0.0025 * length, grid_narrowest_width(cells)) / spread);
+    double inviscid =
+        sqrt(lesser(0.0025 * length, grid_narrowest_width(cells) * finer) / spread) / finer;
     const double seeping = forces.damping * grid_narrowest_width(cells) / spread;
-    const double viscous = flow->viscosity / flow->density / (spread * length);
+    const double viscous = flow->viscosity / flow->density / (spread * length) / finer;
     return lesser(greater(greater(inviscid, seeping), viscous), capillary);
 }
 
@@ -157,7 +159,8 @@ static StepWish implicit_wish(FlowStepper *stepper, double time)
     const Case *spec = flow->setting->spec;
     const FlowRates rates = flow_rates(stepper);
     const double buoyant = buoyant_step(flow, time);
-    const double forced = 2 * STEP_OF_SOURCE / force_rate(flow, time);
+    const double finer = spec->time.refinement;
+    const double forced = 2 * STEP_OF_SOURCE / force_rate(flow, time) / finer;
     StepWish wish = {.longest = weighted_step(stepper, rates),
                      .accurate = lesser(lesser(buoyant, forced),
                                         1 / greater(stepper->viscous_rate, 2 * rates.courant))};
@@ -168,9 +171,9 @@ static StepWish implicit_wish(FlowStepper *stepper, double time)
     if (!flow_implicit_takes_scalars(&stepper->implicit))
         wish.longest = lesser(wish.longest, buoyant);
     if (rates.spin.rotation > 0)
-        wish.accurate = lesser(wish.accurate, STEP_OF_TURN / rates.spin.rotation);
+        wish.accurate = lesser(wish.accurate, STEP_OF_TURN / rates.spin.rotation / finer);
     if (flow->drag)
-        wish.accurate = lesser(wish.accurate, drag_wish(flow, time).accurate);
+        wish.accurate = lesser(wish.accurate, drag_wish(flow, time).accurate / finer);
     if (flow_implicit_is_paced(spec))
         wish.accurate = INFINITY;
     return wish;
@@ -193,11 +196,12 @@ static StepWish staged_wish(FlowStepper *stepper, double time)
                                 ? drag_wish(flow, time)
                                 : (StepWish){.longest = 2 * STEP_OF_SOURCE / force_rate(flow, time),
                                              .accurate = INFINITY};
-    wish.longest = lesser(wish.longest, forces.longest);
-    wish.accurate = lesser(wish.accurate, forces.accurate);
+    const double finer = spec->time.refinement;
+    wish.longest = lesser(wish.longest, forces.longest / finer);
+    wish.accurate = lesser(wish.accurate, forces.accurate / finer);
     if (rates.spin.rotation > 0)
-        wish.longest = lesser(wish.longest,
-                              lesser(STEP_OF_TURN / rates.spin.rotation, 0.9 / rates.convective));
+        wish.longest = lesser(wish.longest, lesser(STEP_OF_TURN / rates.spin.rotation / finer,
+                                                   0.9 / rates.convective));
     if (spec->time.scheme == SCHEME_EXPLICIT)
         wish.longest = lesser(wish.longest, explicit_step);
     if (spec->time.scheme == SCHEME_AUTO) {

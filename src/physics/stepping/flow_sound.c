@@ -63,7 +63,8 @@ void flow_sound_wish(Flow *flow, double stream_share, double courant_rate, StepW
     const double crossing = length / flow->projection.sound.speed,
                  periods = time->end / (2 * crossing);
     if (periods <= FEW_PERIODS || (periods <= MOST_PERIODS && stream_share <= 0.5))
-        wish->longest = lesser(wish->longest, resolving_step(flow, length));
+        wish->longest = lesser(wish->longest, resolving_step(flow, length) / time->refinement);
     else
-        wish->accurate = greater(wish->accurate, lesser(crossing, 0.5 / courant_rate));
+        wish->accurate =
+            greater(wish->accurate, lesser(crossing / time->refinement, 0.5 / courant_rate));
 }

@@ -85,14 +85,18 @@ double transient_choose_step(Transient *transient, double time)
     if (spec->step > 0)
         return spec->step;
     const StepWish wish = joint_wish(transient, time);
+    const double finer = spec->refinement;
     double step = transient->allowance > 0 ? transient->allowance
-                                           : lesser(wish.accurate, transient->first_step);
+                                           : lesser(wish.accurate, transient->first_step / finer);
     step = lesser(step, wish.longest);
     if (transient->turbulence)
         step = lesser(step, k_epsilon_step_limit(transient->turbulence, time));
-    step = lesser(step,
-                  spec->cfl > 0 && isfinite(wish.longest) ? spec->end : spec->end / FEWEST_STEPS);
-    step = forcing_step_limit(&transient->forcing, time, step);
+    const bool by_cfl = spec->cfl > 0 && isfinite(wish.longest);
+    step = lesser(step, (by_cfl ? spec->end : spec->end / FEWEST_STEPS) / finer);
+    /* Steps that the output times alone keep short must be refined as well. */
+    if (finer > 1)
+        step = lesser(step, case_landing_interval(transient->scalars->setting->spec) / finer);
+    step = forcing_step_limit(&transient->forcing, time, step * finer) / finer;
     transient->proposed = step;
     transient->accurate = wish.accurate;
     if (spec->cfl == 0 && step > wish.cheap && step < wish.cheap_up_to)
@@ -147,7 +151,8 @@ bool transient_advance(Transient *transient, Step step, Error *error)
     advanced = advanced && follow_with_turbulence(transient, step, error) &&
                (!flow || flow_update_viscosity(flow, step.to, error));
     /* Growing from the proposal, not the step taken, keeps output times from holding steps back. */
-    transient->allowance =
-        lesser(GROWTH * transient->proposed, greater(accurate_step, transient->accurate));
+    const double finer = transient->scalars->setting->spec->time.refinement;
+    transient->allowance = lesser(pow(GROWTH, 1 / finer) * transient->proposed,
+                                  greater(accurate_step / finer, transient->accurate));
     return scalars_check_potentials(transient->scalars, error) && advanced;
 }

@@ -35,11 +35,12 @@ double k_epsilon_step_limit(KEpsilon *model, double time)
     const Grid *cells = &model->setting->cells;
     const double energy = vector_mean(cells, model->fields[KINETIC].equation.values);
     double loss = vector_mean(cells, model->fields[DISSIPATION].equation.values);
+    const double finer = model->setting->spec->time.refinement;
     if (model->history.last_step > 0)
-        return greater(model->history.accurate_step, STEP_OF_EDDIES * energy / loss);
+        return greater(model->history.accurate_step, STEP_OF_EDDIES * energy / loss / finer);
     k_epsilon_find_production(model, time);
     loss = greater(loss, vector_mean(cells, model->production));
-    return FIRST_SHARE * STEP_OF_EDDIES * energy / loss;
+    return FIRST_SHARE * STEP_OF_EDDIES * energy / loss / finer;
 }
 
 typedef struct {
@@ -160,7 +161,8 @@ bool k_epsilon_finish_step(KEpsilon *model, Step step, Error *error)
                        model->variance->equation.values, -1 / step.length, model->variance->start);
     const double curvature = sqrt(tally_sum(&norms[BEND]) / tally_sum(&norms[SIZE]));
     model->history.accurate_step =
-        lesser(step_for_curvature(step.length, curvature), 2 * step.length);
+        lesser(step_for_curvature(step.length, curvature) / model->setting->spec->time.refinement,
+               2 * step.length);
     model->history.last_step = step.length;
     k_epsilon_settle(model, step.to);
     return true;

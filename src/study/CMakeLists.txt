@@ -1,0 +1,10 @@
+target_sources(buran_core PRIVATE
+  between_cells.c
+  estimate.c
+  findings.c
+  handover.c
+  level.c
+  readings.c
+  refine.c
+  study.c
+)

@@ -1,0 +1,167 @@
+#include "study/between_cells.h"
+
+#include "run/monitor_gauge.h"
+#include "run/monitor_site.h"
+
+#include <math.h>
+
+enum { CUBIC_POINTS = 4 };
+
+/* The monitor's formula near the point at which it was read. */
+typedef struct {
+    Job *job;
+    const MonitorSpec *monitor;
+    const Grid *cells;
+    double at[AXES], value;
+} Spot;
+
+/* By global index, which may lie a little beyond a periodic end. */
+static double centre_of(const Grid *cells, int axis, int64_t cell)
+{
+    return cells->axis[axis].node[cell - cells->block.first[axis]];
+}
+
+static int64_t cell_of(const Spot *spot, int axis)
+{
+    return spot->cells->block.first[axis] + grid_locate(spot->cells, axis, spot->at[axis]);
+}
+
+/* With the point moved along one axis to the centre of a cell. */
+static double sample(const Spot *spot, int axis, int64_t cell)
+{
+    Job *job = spot->job;
+    const int64_t count = spot->cells->block.cells[axis];
+    MonitorSpec probe = {.name = spot->monitor->name,
+                         .kind = MONITOR_VALUE,
+                         .formula = spot->monitor->formula,
+                         .locus = {.side = NO_SIDE, .region = NO_REGION, .boundary = NO_BOUNDARY}};
+    for (int a = 0; a < spot->cells->block.dimensions; a++) {
+        probe.locus.fixed[a] = true;
+        probe.locus.at[a] = spot->at[a];
+    }
+    probe.locus.at[axis] = centre_of(spot->cells, axis, (cell + count) % count);
+    Gauge *gauge = gauge_create(job->spec, &probe, job->model, &job->instruments, job->error);
+    if (!gauge)
+        return NAN;
+    Tally total = gauge_collect(gauge, job->clock.time);
+    team_merge(job->team, &total, 1);
+    return gauge_read(gauge, &total);
+}
+
+/* What a cubic through the nearest centres adds. A boundary has values of its own. */
+static double cubic_gain(const Spot *spot, int axis)
+{
+    const Grid *cells = spot->cells;
+    const int64_t count = cells->block.cells[axis], cell = cell_of(spot, axis);
+    const double at = spot->at[axis];
+    int64_t first = cell - 1 - (at < centre_of(cells, axis, cell));
+    if (count < CUBIC_POINTS)
+        return 0;
+    if (!cells->block.periodic[axis]) {
+        if (at <= cells->axis[axis].from || at >= cells->axis[axis].to)
+            return 0;
+        first = first < 0 ? 0 : first > count - CUBIC_POINTS ? count - CUBIC_POINTS : first;
+    }
+    double gain = 0;
+    for (int64_t i = first; i < first + CUBIC_POINTS; i++) {
+        double weight = 1;
+        for (int64_t j = first; j < first + CUBIC_POINTS; j++)
+            if (j != i)
+                weight *= (at - centre_of(cells, axis, j)) /
+                          (centre_of(cells, axis, i) - centre_of(cells, axis, j));
+        gain += weight * (sample(spot, axis, i) - spot->value);
+    }
+    return gain;
+}
+
+/* What the vertex of a parabola adds to an extreme that lies between its neighbours. */
+static double vertex_gain(const Spot *spot, int axis)
+{
+    const Grid *cells = spot->cells;
+    const int64_t count = cells->block.cells[axis], cell = cell_of(spot, axis);
+    if (count < 3 || (!cells->block.periodic[axis] && (cell == 0 || cell == count - 1)))
+        return 0;
+    const double below = spot->at[axis] - centre_of(cells, axis, cell - 1);
+    const double above = centre_of(cells, axis, cell + 1) - spot->at[axis];
+    const double rise = (spot->value - sample(spot, axis, cell - 1)) / below;
+    const double fall = (spot->value - sample(spot, axis, cell + 1)) / above;
+    if (rise * fall < 0 || rise + fall == 0)
+        return 0;
+    const double slope = (rise * above - fall * below) / (below + above);
+    return slope * slope * (below + above) / (4 * (rise + fall));
+}
+
+typedef struct {
+    Site site;
+    Sampler *sampler;
+    double extreme;
+} Search;
+
+/* Offers the number of each point that has the extreme, counted along the free axes. */
+static void search_row(const void *context, const Row *row)
+{
+    const Search *search = context;
+    const Lattice *lattice = &search->site.lattice;
+    const Block *block = &lattice->grid->block;
+    _Alignas(64) double values[ROW_MAX];
+    sampler_row(search->sampler, row, values);
+    site_blank_hidden(&search->site, row, NAN, values);
+    for (int i = 0; i < row->n; i++) {
+        int64_t number = 0;
+        for (int a = AXES - 1; a >= 0; a--)
+            if (!lattice->fixed[a])
+                number = number * block->cells[a] + block->first[a] + row->cell[a] + (a == 0) * i;
+        values[i] = values[i] == search->extreme ? (double)number : -1;
+    }
+    tally_peak(row->tallies, values, row->n);
+}
+
+/* Moves the spot to the extreme, and says along which axes it was sought. */
+static bool find_extreme(Spot *spot, bool sought[AXES])
+{
+    Job *job = spot->job;
+    const Block *block = &spot->cells->block;
+    Fields *fields = model_fields(job->model);
+    Search search = {.extreme = spot->value};
+    const Lattice *lattice = &search.site.lattice;
+    site_create(&search.site, job->spec, spot->monitor, fields, &job->instruments);
+    search.sampler =
+        sampler_create_for_results(spot->monitor->formula, lattice, fields, &job->instruments);
+    if (!team_allocated(job->team, &job->instruments, job->error))
+        return false;
+    cover_update(&search.site.cover, job->clock.time);
+    sampler_refresh(search.sampler, job->clock.time);
+    Tally found = tally_empty();
+    sweep_box_tallied(block, lattice->box, search_row, &search, &found, 1);
+    team_merge(job->team, &found, 1);
+    if (!(found.peak >= 0))
+        return false;
+    int64_t number = (int64_t)found.peak;
+    for (int a = 0; a < block->dimensions; a++) {
+        sought[a] = !lattice->fixed[a];
+        spot->at[a] =
+            sought[a] ? centre_of(spot->cells, a, number % block->cells[a]) : lattice->at[a];
+        number /= sought[a] ? block->cells[a] : 1;
+    }
+    return true;
+}
+
+double between_cells_value(Job *job, int monitor)
+{
+    const MonitorSpec *spec = &job->spec->monitors[monitor];
+    const bool extreme = spec->kind == MONITOR_MIN || spec->kind == MONITOR_MAX;
+    Spot spot = {job, spec, model_grid(job->model),
+                 .value = monitors_values(job->monitors)[monitor]};
+    if ((!extreme && spec->kind != MONITOR_VALUE) || spec->statistic != STATISTIC_NONE ||
+        monitor_is_on_surface(job->spec, spec) || !isfinite(spot.value))
+        return NAN;
+    bool sought[AXES] = {0};
+    for (int a = 0; a < AXES; a++)
+        spot.at[a] = spec->locus.at[a];
+    if (extreme && !find_extreme(&spot, sought))
+        return NAN;
+    double value = spot.value;
+    for (int a = 0; a < job->spec->grid.dimensions; a++)
+        value += sought[a] ? vertex_gain(&spot, a) : cubic_gain(&spot, a);
+    return value;
+}
