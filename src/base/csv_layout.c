@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { MAX_LINES_ABOVE = 200, MAX_ROWS_OF_UNITS = 3, MAX_OFFERED = 32 };
+enum { MAX_LINES_ABOVE = 200, MAX_LINE_BYTES = 1 << 20, MAX_ROWS_OF_UNITS = 3, MAX_OFFERED = 32 };
 
 typedef enum { UNLIKE, BUT_FOR_UNIT, BUT_FOR_CASE, EXACT } Likeness;
 
@@ -74,9 +74,9 @@ static CsvRow uncommented(CsvRow row)
     return (CsvRow){comment ? comment : row.start, row.number, row.separator};
 }
 
-static bool is_in_reach(CsvRow row)
+static bool is_in_reach(CsvRow row, const char *text)
 {
-    return *row.start && row.number <= MAX_LINES_ABOVE;
+    return *row.start && row.number <= MAX_LINES_ABOVE && row.start - text <= MAX_LINE_BYTES;
 }
 
 /* What a row has in the columns that are read. */
@@ -121,7 +121,7 @@ static bool try_headings(const Csv *csv, CsvRow row, CsvRow headings, CsvLayout 
 
 static bool find_by_name(const Csv *csv, CsvRow row, CsvLayout *layout)
 {
-    for (; is_in_reach(row); row = row_after(row))
+    for (const char *text = row.start; is_in_reach(row, text); row = row_after(row))
         if (try_headings(csv, row, uncommented(row), layout) ||
             (row_comment(row) && try_headings(csv, row, row, layout)))
             return true;
@@ -155,7 +155,7 @@ static bool find_by_place(const Csv *csv, CsvRow row, CsvLayout *layout)
     *layout = (CsvLayout){0};
     for (int c = 0; c < columns; c++)
         layout->places[c] = c;
-    for (; is_in_reach(row); row = row_after(row)) {
+    for (const char *text = row.start; is_in_reach(row, text); row = row_after(row)) {
         if (row_is_blank(row) || row_comment(row))
             continue;
         if (!is_faulty_data(row, layout, columns)) {
@@ -224,7 +224,7 @@ static CsvRow likeliest_headings(const Csv *csv, const char *text, CsvRow best)
 {
     int most = best.start ? count_found(csv, best) : 0;
     for (const char *separator = CSV_SEPARATORS; *separator; separator++)
-        for (CsvRow row = {text, 1, *separator}; is_in_reach(row); row = row_after(row)) {
+        for (CsvRow row = {text, 1, *separator}; is_in_reach(row, text); row = row_after(row)) {
             const int count = count_found(csv, uncommented(row));
             if (count > most) {
                 most = count;
@@ -295,8 +295,23 @@ static bool check_places(const Csv *csv, const CsvLayout *layout, Error *error)
                    "columns in the case, or remove that one");
 }
 
+static bool check_line_lengths(const Csv *csv, const char *text, Error *error)
+{
+    for (int line = 1; *text; line++) {
+        const char *end = strchrnul(text, '\n');
+        if (end - text > MAX_LINE_BYTES)
+            return fail_at(error, (Origin){csv->file, line, 1, NULL},
+                           "the line is longer than the limit of %d MiB; write a row a line",
+                           MAX_LINE_BYTES >> 20);
+        text = end + (*end != '\0');
+    }
+    return true;
+}
+
 bool csv_find_layout(const Csv *csv, const char *text, CsvLayout *layout, Error *error)
 {
+    if (!check_line_lengths(csv, text, error))
+        return false;
     const bool is_named = csv->columns[0].heading;
     if (is_named && find_layout(csv, text, find_by_name, layout))
         return true;

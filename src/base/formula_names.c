@@ -1,5 +1,6 @@
 /* What the names in a formula stand for. */
 #include "base/formula_translator.h"
+#include "base/hash.h"
 
 #include <math.h>
 #include <stdint.h>
@@ -54,14 +55,6 @@ static bool translate_table(Translator *translator, const Table *table)
            translator_emit(translator, "t%d(", n);
 }
 
-/* FNV-1a. */
-static uint32_t hash_text(uint32_t hash, const char *text)
-{
-    for (; *text; text++)
-        hash = (hash ^ (unsigned char)*text) * 16777619U;
-    return hash;
-}
-
 /* Passes over the brackets of noise(), and evaluates what they hold. */
 static bool read_seed(Translator *translator, double *seed)
 {
@@ -100,7 +93,7 @@ static bool translate_noise(Translator *translator)
     char call[64];
     snprintf(call, sizeof call, " %d %.17g", translator->noise_calls++, seed);
     const char *path = translator->origin.path ? translator->origin.path : "";
-    uint32_t hash = hash_text(hash_text(2166136261U, path), call);
+    uint32_t hash = hash_bytes(hash_bytes(HASH_START, path, strlen(path)), call, strlen(call));
     return translate_variable(translator,
                               (Variable){VARIABLE_NOISE, (int)(hash >> 1), NO_DERIVATIVE});
 }

@@ -1,11 +1,17 @@
 #include "case/names.h"
 
+#include "base/hash.h"
 #include "base/text.h"
 #include "case/sections.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+
+static size_t bin_of(const char *text)
+{
+    return hash_bytes(HASH_START, text, strlen(text)) % NAME_BINS;
+}
 
 static Name *add_name(Reader *reader, Name name)
 {
@@ -14,6 +20,9 @@ static Name *add_name(Reader *reader, Name name)
         *added = name;
         added->older = reader->names;
         reader->names = added;
+        Name **bin = &reader->names_by_hash[bin_of(name.text)];
+        added->next_in_bin = *bin;
+        *bin = added;
     }
     return added;
 }
@@ -96,7 +105,7 @@ void declare_solved_field(Reader *reader, const char *text)
 
 Name *find_name(const Reader *reader, const char *text, NameKind kind)
 {
-    for (Name *name = reader->names; name; name = name->older)
+    for (Name *name = reader->names_by_hash[bin_of(text)]; name; name = name->next_in_bin)
         if (name->kind == kind && strcmp(name->text, text) == 0)
             return name;
     return NULL;
@@ -123,7 +132,8 @@ const Name *find_field(const Reader *reader, const char *text)
 
 bool check_not_reserved(Reader *reader, const Node *entry)
 {
-    for (const Name *name = reader->names; name; name = name->older)
+    for (const Name *name = reader->names_by_hash[bin_of(entry->key)]; name;
+         name = name->next_in_bin)
         if (name->reserved && strcmp(name->text, entry->key) == 0)
             return refuse_key(reader, entry,
                               "the name '%s' clashes with %s; choose another, such as %s_0",

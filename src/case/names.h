@@ -41,7 +41,7 @@ struct Name {
     const char *absence;  /* why this case lacks the built-in, and the cure */
     Node *node;           /* the definition */
     bool being_read;
-    Name *older;
+    Name *older, *next_in_bin;
 };
 
 /* Declares the coordinates, t and the built-in fields, once the outline of the case is known. */

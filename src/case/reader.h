@@ -16,6 +16,8 @@ extern Words axis_names, side_names, velocity_names;
 
 typedef struct Name Name;
 
+enum { NAME_BINS = 1024 };
+
 typedef struct {
     Case *spec;
     Arena *arena;
@@ -24,6 +26,7 @@ typedef struct {
     bool error_is_shared; /* by all ranks, so that no collective call may follow */
     Node *root;
     Name *names; /* newest first */
+    Name *names_by_hash[NAME_BINS];
     const struct AddedSource *added;
 } Reader;
 

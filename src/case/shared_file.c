@@ -45,6 +45,17 @@ typedef struct {
     char found[PATH_MAX], absolute[PATH_MAX];
 } Paths;
 
+/* YAML holds only Unicode, so a path in a code page is stored as input_locate will find it again.
+ * NULL if there is no such form. */
+static const char *storable(const char *path, Arena *arena)
+{
+    if (text_is_utf8(path))
+        return path;
+    const char *plain = text_decode(path, strlen(path), "", arena, &(Error){0});
+    const char *found = plain && !strstr(plain, TEXT_UNDECODED) ? input_locate(plain, arena) : NULL;
+    return found && strcmp(found, path) == 0 ? plain : NULL;
+}
+
 /* The first `folder` bytes of the path are the case's folder. Of a file that may come and go, only
  * that is resolved, so that the stored case stays the same. */
 static void locate(const char *path, int folder, bool may_be_missing, Paths *paths, Arena *arena)
@@ -58,9 +69,9 @@ static void locate(const char *path, int folder, bool may_be_missing, Paths *pat
     if (keeps_name && path[folder] == '/')
         return;
     char *resolved = realpath(keeps_name ? start : found, NULL);
-    if (resolved && text_is_utf8(resolved) &&
-        snprintf(paths->absolute, PATH_MAX, "%s%s%s", resolved, keeps_name ? "/" : "",
-                 keeps_name ? path + folder : "") >= PATH_MAX)
+    const char *stored = resolved ? storable(resolved, arena) : NULL;
+    if (stored && snprintf(paths->absolute, PATH_MAX, "%s%s%s", stored, keeps_name ? "/" : "",
+                           keeps_name ? path + folder : "") >= PATH_MAX)
         paths->absolute[0] = '\0';
     free(resolved);
 }
@@ -93,7 +104,7 @@ const char *read_path(Reader *reader, Node *file)
 const char *read_optional_path(Reader *reader, Node *file)
 {
     const char *path = share_path(reader, file, true);
-    return *file->text == '/' ? file->text : path;
+    return *file->text == '/' ? input_locate(file->text, reader->arena) : path;
 }
 
 const char *read_named_file(Reader *reader, Node *file, size_t limit, const char **path)

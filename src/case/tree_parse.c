@@ -4,10 +4,11 @@
 #include "case/tree_faults.h"
 
 #include <ctype.h>
+#include <search.h>
 #include <string.h>
 #include <yaml.h>
 
-enum { MAX_ANCHORS = 256, MAX_TEXT_BYTES = 8 << 20 };
+enum { MAX_ANCHORS = 256, MAX_DIRECTIVES = 256, MAX_TEXT_BYTES = 8 << 20 };
 
 typedef struct {
     const char *name;
@@ -212,7 +213,25 @@ static bool check_entries(Parser *parser, const Node *map, Origin place)
                    "there are more entries than the limit of %d; remove some", TREE_MAX_KEYS);
 }
 
-static bool parse_key(Parser *parser, Node *entry)
+static int compare_keys(const void *one, const void *other)
+{
+    return strcmp(((const Node *)one)->key, ((const Node *)other)->key);
+}
+
+/* Adds an entry to the search tree of its map. Gives the first with its key, or NULL if memory ran
+ * out. */
+static const Node *first_with_key(void **keys, const Node *entry)
+{
+    const Node *const *first = (const Node *const *)tsearch(entry, keys, compare_keys);
+    return first ? *first : NULL;
+}
+
+static void keep_node(void *node)
+{
+    (void)node;
+}
+
+static bool parse_key(Parser *parser, Node *entry, void **keys)
 {
     Node *map = entry->parent;
     if (parser->event.type != YAML_SCALAR_EVENT)
@@ -223,7 +242,9 @@ static bool parse_key(Parser *parser, Node *entry)
     if (!check_entries(parser, map, entry->place))
         return false;
     /* The pieces of a number that a decimal comma has split are reported by the reader. */
-    const Node *earlier = node_find(map, entry->key);
+    const Node *earlier = first_with_key(keys, entry);
+    if (!earlier)
+        return false;
     if (earlier != entry && !entry->follows_digit_and_comma)
         return fail_at(parser->error, with_path(parser, entry->place, entry),
                        "the key is repeated, after line %d; keep one of them",
@@ -231,19 +252,22 @@ static bool parse_key(Parser *parser, Node *entry)
     return advance(parser);
 }
 
-static bool merge_map(Parser *parser, Node *into, Node *from)
+static bool merge_map(Parser *parser, Node *into, Node *from, void **keys)
 {
     for (Node *rest = from->first; rest;) {
         Node *entry = rest;
         rest = rest->next;
-        if (!node_find(into, entry->key))
+        const Node *first = first_with_key(keys, entry);
+        if (!first)
+            return false;
+        if (first == entry)
             node_append(into, entry);
     }
     return check_entries(parser, into, from->place);
 }
 
 /* "<<: *other" brings in the entries of other maps that this one lacks. */
-static bool apply_merge_key(Parser *parser, Node *map)
+static bool apply_merge_key(Parser *parser, Node *map, void **keys)
 {
     Node *merge = node_find(map, "<<");
     if (!merge || merge->kind == NODE_TEXT)
@@ -254,14 +278,28 @@ static bool apply_merge_key(Parser *parser, Node *map)
                 return true;
     node_remove(merge);
     if (merge->kind != NODE_LIST)
-        return merge_map(parser, map, merge);
+        return merge_map(parser, map, merge, keys);
     FOR_CHILDREN (item, merge)
-        if (!merge_map(parser, map, item))
+        if (!merge_map(parser, map, item, keys))
             return false;
     return true;
 }
 
 static bool parse_node(Parser *parser, Node *node, int depth);
+
+static bool parse_children(Parser *parser, Node *node, int depth, void **keys)
+{
+    const yaml_event_t *event = &parser->event;
+    while (advance(parser)) {
+        if (event->type == YAML_MAPPING_END_EVENT || event->type == YAML_SEQUENCE_END_EVENT)
+            return apply_merge_key(parser, node, keys);
+        Node *child = add_child(parser, node, here(parser));
+        if (!child || (node->kind == NODE_MAP && !parse_key(parser, child, keys)) ||
+            !parse_node(parser, child, depth + 1))
+            break;
+    }
+    return false;
+}
 
 static bool parse_collection(Parser *parser, Node *node, int depth)
 {
@@ -270,17 +308,11 @@ static bool parse_collection(Parser *parser, Node *node, int depth)
     node->kind = is_map ? NODE_MAP : NODE_LIST;
     node->bracketed = is_map ? event->data.mapping_start.style == YAML_FLOW_MAPPING_STYLE
                              : event->data.sequence_start.style == YAML_FLOW_SEQUENCE_STYLE;
-    if (!within_limits(parser, node, depth))
-        return false;
-    while (advance(parser)) {
-        if (event->type == YAML_MAPPING_END_EVENT || event->type == YAML_SEQUENCE_END_EVENT)
-            return apply_merge_key(parser, node);
-        Node *child = add_child(parser, node, here(parser));
-        if (!child || (is_map && !parse_key(parser, child)) ||
-            !parse_node(parser, child, depth + 1))
-            break;
-    }
-    return false;
+    void *keys = NULL;
+    const bool parsed =
+        within_limits(parser, node, depth) && parse_children(parser, node, depth, &keys);
+    tdestroy(keys, keep_node);
+    return parsed;
 }
 
 static bool parse_node(Parser *parser, Node *node, int depth)
@@ -344,6 +376,18 @@ static void blank_harmless_tabs(char *text)
     }
 }
 
+/* libyaml compares each %TAG with all before it. */
+static bool check_directives(const Parser *parser)
+{
+    int count = 0;
+    for (const char *at = parser->text; (at = strstr(at, "\n%TAG")); at++)
+        count++;
+    return count <= MAX_DIRECTIVES ||
+           fail_at(parser->error, here(parser),
+                   "there are more %%TAG lines than the limit of %d; a case needs none",
+                   MAX_DIRECTIVES);
+}
+
 Node *tree_parse(const char *text, const char *file, bool numbered, Arena *arena, Error *error)
 {
     char *copy = arena_format(arena, "%s", text);
@@ -351,7 +395,7 @@ Node *tree_parse(const char *text, const char *file, bool numbered, Arena *arena
         .text = copy, .file = file, .numbered = numbered, .arena = arena, .error = error};
     Node *root = node_create(here(&parser), arena);
     bool parsed = false;
-    if (copy && root && yaml_parser_initialize(&parser.yaml)) {
+    if (copy && root && check_directives(&parser) && yaml_parser_initialize(&parser.yaml)) {
         blank_harmless_tabs(copy);
         yaml_parser_set_input_string(&parser.yaml, (const unsigned char *)copy, strlen(copy));
         parsed = parse_stream(&parser, root);

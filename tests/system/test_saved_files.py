@@ -1,4 +1,4 @@
-"""A user's names and text stay as they are in every result, and shapes and sweeps may be saved in any form."""
+"""A user's text stays text in every result, and shapes and sweeps may be saved in any form."""
 
 import csv
 import subprocess
@@ -51,7 +51,8 @@ def test_names_reach_the_results_and_the_stored_case_gives_the_same_bits(buran, 
     assert headings(whole.out / "monitors.csv")[2:] == ["запас", "温度 <a> & 'b'"]
     assert headings(whole.out / "profiles" / "ось у.csv") == ["x", "y", "T", "соль", "θ (K)"]
     for series in (whole.out / "fields.xdmf", whole.out / "slices" / "срез" / "срез.xdmf"):
-        items = {item.get("Name"): item[0].text for item in ElementTree.parse(series).iter("Attribute")}
+        items = {item.get("Name"): item[0].text
+                 for item in ElementTree.parse(series).iter("Attribute")}
         for name in ("соль", "θ (K)"):
             file, dataset = items[name].split(":")
             with h5py.File(series.parent / file) as fields:
@@ -88,7 +89,7 @@ def test_the_list_of_a_sweep(tmp_path, saved):
     (tmp_path / "list").write_bytes(saved)
     script = ('source "$1"; mapfile -t lines < <(list_lines "$2"); '
               'for line in "${lines[@]}"; do list_settings "$line"; echo; done')
-    printed = subprocess.run(["bash", "-c", script, "", ROOT / "slurm/run_list.sh", tmp_path / "list"],
-                             capture_output=True, text=True, check=True).stdout
+    printed = subprocess.run(["bash", "-c", script, "", ROOT / "slurm/run_list.sh", "list"],
+                             cwd=tmp_path, capture_output=True, text=True, check=True).stdout
     assert printed == ("--set=Re=100\n\n--set=Re=400\n--set=title=a #1\n\n"
                        "--set=time={end: 5}\n--set=n=a#b\n\n")

@@ -73,6 +73,17 @@ static void a_table_is_found_as_on_windows_and_may_descend(void **state)
     assert_string_equal(load(fixture, spec->text, NULL)->text, spec->text);
 }
 
+static void a_path_in_a_code_page_is_found_again(void **state)
+{
+    Fixture *fixture = *state;
+    write_file(fixture, "conductivit\xE9.csv", "0,60\n20,40\n");
+    const Case *spec =
+        load(fixture, conduction,
+             SET("tables.k.file=conductivit\xE9.csv", "materials.steel.conductivity=k(10)"));
+    assert_non_null(strstr(spec->text, fixture->folder));
+    assert_true(conductivity_of(load(fixture, spec->text, NULL)) == 50);
+}
+
 static void the_cause_of_a_slip_is_named(void **state)
 {
     static const char *const slips[][2] = {
@@ -127,14 +138,28 @@ static void merged_entries_count_towards_the_limit(void **state)
     expect_error(*state, try_text(*state, text, NULL), "more entries than the limit of 5000");
 }
 
+static void what_would_be_slow_to_read_is_refused(void **state)
+{
+    static char text[(1 << 20) + 2];
+    for (char *end = text; end < text + 10000;)
+        end += sprintf(end, "%%TAG !a%d! b\n", (int)(end - text));
+    expect_error(*state, try_text(*state, text, NULL), "more %TAG lines than the limit");
+    memset(text, '1', sizeof text - 1);
+    write_file(*state, "long.csv", text);
+    expect_error(*state, try_text(*state, conduction, SET("tables.k.file=long.csv")),
+                 "long.csv:1:1: the line is longer than the limit");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(numbers_may_be_written_as_in_print),
         cmocka_unit_test(a_title_may_be_in_any_code_page),
         cmocka_unit_test(a_table_is_found_as_on_windows_and_may_descend),
+        cmocka_unit_test(a_path_in_a_code_page_is_found_again),
         cmocka_unit_test(the_cause_of_a_slip_is_named),
         cmocka_unit_test(a_pipe_is_not_waited_for),
+        cmocka_unit_test(what_would_be_slow_to_read_is_refused),
         cmocka_unit_test(merged_entries_count_towards_the_limit),
     };
     return cmocka_run_group_tests(tests, fixture_open, fixture_close);
