@@ -39,3 +39,15 @@ void say(FILE *stream, const char *format, ...)
     free(longer);
     fflush(stream);
 }
+
+void warn_at(FILE *stream, Origin origin, const char *format, ...)
+{
+    Error placed = {0};
+    char what[sizeof placed.message];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(what, sizeof what, format, arguments);
+    va_end(arguments);
+    fail_at(&placed, origin, "%s", what);
+    say(stream, "warning: %s\n", placed.message);
+}

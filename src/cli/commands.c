@@ -72,8 +72,10 @@ static void check_model(const Invocation *invocation, const Case *spec, Error *e
     Arena arena = {0};
     describe_decomposition(console->report, &model_grid(model)->block);
     model_set_reader(model, initial_file_read);
-    if (model_start(model, error) && monitors_create(spec, model, &arena, error))
-        model_describe(model, console->report, console->warnings);
+    if (model_start(model, error) && monitors_create(spec, model, &arena, error)) {
+        model_describe(model, console->report);
+        model_advise(model, console->warnings);
+    }
     arena_free(&arena);
     model_destroy(model);
 }

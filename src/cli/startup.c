@@ -122,10 +122,10 @@ void startup_threads(const Team *team, const Console *console)
         say(console->warnings, "warning: this MPI allows no threads, so each rank has one\n");
     } else if (threads > fitting) {
         say(console->warnings,
-            "warning: %d threads of a rank share %.3g core%s, which is slow; lower "
-            "OMP_NUM_THREADS, or give each rank more cores (mpirun --map-by slot:PE=%d, or srun "
+            "warning: %d threads of a rank share %.3g core%s, which is slow; set "
+            "OMP_NUM_THREADS=%d, or give each rank more cores (mpirun --map-by slot:PE=%d, or srun "
             "--cpus-per-task=%d)\n",
-            threads, cores, cores == 1 ? "" : "s", threads, threads);
+            threads, cores, cores == 1 ? "" : "s", fitting, threads, threads);
     }
 }
 

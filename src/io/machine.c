@@ -10,10 +10,12 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-/* Where OpenMP binds threads, it has already narrowed the mask of this one to a single place. */
+/* Where OpenMP binds threads, it has already narrowed the mask of this one to a single place.
+ * With OMP_PROC_BIND=master all threads stay there. */
 static void mark_own_cores(int own[CPU_SETSIZE])
 {
-    for (int place = 0; place < omp_get_num_places(); place++) {
+    const int places = omp_get_proc_bind() == omp_proc_bind_master ? 0 : omp_get_num_places();
+    for (int place = 0; place < places; place++) {
         int cores[CPU_SETSIZE], count = omp_get_place_num_procs(place);
         if (count > CPU_SETSIZE)
             continue;

@@ -1,4 +1,11 @@
 target_sources(buran_core PRIVATE
+  advice/advice.c
+  advice/peclet.c
+  advice/prospect.c
+  advice/shapes.c
+  advice/stability.c
+  advice/steady_flow.c
+  advice/steady_scalars.c
   beds/bedload.c
   beds/beds.c
   beds/columns.c
@@ -71,6 +78,7 @@ target_sources(buran_core PRIVATE
   materials/viscosity.c
   model.c
   model_access.c
+  model_memory.c
   model_point.c
   model_succession.c
   model_summary.c

@@ -43,9 +43,10 @@ bool model_resume(Model *model, double time, Error *error);
 /* Local, after a resume from a checkpoint. Says which statistics it could not continue. */
 void model_resume_statistics(Model *model, FILE *warnings);
 
-/* Writes the characteristic numbers of a started model, a line each, to `report`, and warnings to
- * `warnings`. Either may be NULL, as on all ranks but one. */
-void model_describe(Model *model, FILE *report, FILE *warnings);
+/* Of a started model: its characteristic numbers, a line each, and warnings of what may spoil its
+ * run. The stream may be NULL, as on all ranks but one. */
+void model_describe(Model *model, FILE *report);
+void model_advise(Model *model, FILE *warnings);
 
 /* Local. Warns of what the run has done that bears on its results. */
 void model_qualify(const Model *model, FILE *warnings);

@@ -135,7 +135,7 @@ static bool finish_starting(Job *job)
     model_set_reader(job->model, initial_file_read);
     if (!job->resumed && !model_start(job->model, job->error))
         return false;
-    model_describe(job->model, NULL, job->console->warnings);
+    model_advise(job->model, job->console->warnings);
     return true;
 }
 
@@ -164,7 +164,7 @@ bool job_load(Job *job, bool *complete)
         return false;
     describe_heading(job->console->report, job->spec, &model_grid(job->model)->block);
     if (!start_is_deferred(job))
-        model_describe(job->model, NULL, job->console->warnings);
+        model_advise(job->model, job->console->warnings);
     return resume_read(job, complete);
 }
 

@@ -26,8 +26,7 @@ static double inflow_at(const Equation *equation, int side, const Row *row, int 
            equation_heft(equation, row->at + i) * greater(inflow, 0);
 }
 
-/* The b of A f = b, for the equation linearised about its present values. */
-static void steady_load(const Equation *equation, const Row *row, double *load)
+void implicit_steady_load(const Equation *equation, const Row *row, double *load)
 {
     const double *f = equation->values + row->at;
     const double *source_at = equation->source_at, *decay_at = equation->decay_at;
@@ -54,7 +53,7 @@ static void steady_load(const Equation *equation, const Row *row, double *load)
 static void load_row(const void *context, const Row *row)
 {
     const Evaluation *job = context;
-    steady_load(job->equation, row, job->residual + row->at);
+    implicit_steady_load(job->equation, row, job->residual + row->at);
 }
 
 double implicit_pocket_excess(const Implicit *implicit, double share, double *work)
@@ -75,7 +74,7 @@ static void measure_row(const Evaluation *job, const Row *row, const double *sto
         for (int i = 0; i < row->n; i++)
             size[i] = rate * storage[i] * (f[i] - job->balance->base[row->at + i]);
     else
-        steady_load(equation, row, size);
+        implicit_steady_load(equation, row, size);
     if (equation->open)
         balance_drop_held(equation, row, size);
     tally_add_products(&row->tallies[LOAD], size, size, row->n);

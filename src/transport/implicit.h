@@ -27,6 +27,9 @@ typedef struct {
     double gross; /* the sum of the load's magnitudes */
 } Defect;
 
+/* Local. The b of A f = b along a row, for the equation linearised about its present values. */
+void implicit_steady_load(const Equation *equation, const Row *row, double *load);
+
 /* Writes the residual. The load and the floor are found only if `measure` is set. */
 Defect implicit_residual(Equation *equation, const Balance *balance, bool measure,
                          double *residual);

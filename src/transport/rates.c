@@ -46,6 +46,15 @@ void rates_conductance(const Equation *equation, const Row *row, double edge_sha
     }
 }
 
+double rates_link(const Equation *equation, int axis, const int cell[AXES])
+{
+    const Grid *grid = equation->grid;
+    if (equation->link[axis])
+        return equation->link[axis][row_of_node(&grid->block, cell).at];
+    return equation->diffusivity * grid->axis[axis].opening[cell[axis]] *
+           grid_section(grid, axis, cell);
+}
+
 void rates_outflow(const Equation *equation, const Row *row, double *outflow)
 {
     const double *carried = equation_carried_capacity(equation);

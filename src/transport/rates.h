@@ -9,6 +9,9 @@ static const double RUNGE_KUTTA_REACH = 1.25;
 /* The sum of a row's links, with its leak and those to the boundary counted at `edge_share`. */
 void rates_conductance(const Equation *equation, const Row *row, double edge_share, double *sum);
 
+/* The link across the lower face of a cell; 0 on a boundary. */
+double rates_link(const Equation *equation, int axis, const int cell[AXES]);
+
 /* capacity times the volume that flows out of each cell of a row. */
 void rates_outflow(const Equation *equation, const Row *row, double *outflow);
 

@@ -2,15 +2,13 @@
 
 #include "base/numbers.h"
 #include "physics/common/fault.h"
+#include "physics/scalars/scalars_steady.h"
 
 #include <math.h>
 #include <omp.h>
 
 enum { MOST_ITERATIONS = 500, ANDERSON_DEPTH = 6 };
 static const double INNER_REDUCTION = 0.03;
-
-/* A closed domain's sources and fluxes may miss each other by the error of the grid. */
-static const double TOLERATED_IMBALANCE = 0.01;
 
 /* A load that has fallen to this share of its largest counts as none. */
 static const double FADED = 1e-6;

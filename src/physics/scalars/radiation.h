@@ -12,7 +12,7 @@
  * with the fourth powers counted from `absolute_zero`. */
 typedef struct {
     double flux, transfer, ambient, emissivity, absolute_zero;
-} WallLaw;
+} ExchangeLaw;
 
 /* An inflow of `flux - transfer*T`, as edge_set_flux takes it. */
 typedef struct {
@@ -45,7 +45,7 @@ static inline double quartic_root(double a, double b, double c)
 /* The linear law that gives the same inflow and wall temperature as the full one, for a node at
  * `node` behind a `resistance` (distance over conductivity, from 0 to infinity). Its slope is
  * Newton's. Below the ambient it is the steeper chord, with which a cold body cannot overshoot. */
-static inline LinearLaw wall_law_linearise(WallLaw law, double node, double resistance)
+static inline LinearLaw wall_law_linearise(ExchangeLaw law, double node, double resistance)
 {
     LinearLaw linear = {law.flux + law.transfer * law.ambient, law.transfer};
     if (law.emissivity == 0)

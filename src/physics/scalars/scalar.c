@@ -326,6 +326,14 @@ double scalar_reclose_boundaries(Scalar *scalar)
     return change;
 }
 
+double scalar_mean_diffusivity(const Scalar *scalar)
+{
+    const Equation *equation = &scalar->equation;
+    double capacity = equation->capacity_at ? vector_mean(equation->grid, equation->capacity_at)
+                                            : equation->capacity;
+    return diffusivity_mean(&scalar->diffusivity) / capacity;
+}
+
 bool scalar_coefficients_change(const Scalar *scalar)
 {
     bool change =

@@ -59,6 +59,9 @@ void scalar_update_cargo(Scalar *scalar);
 /* Closes again the sides that read fields. Returns the largest relative change on this rank. */
 double scalar_reclose_boundaries(Scalar *scalar);
 
+/* Its mean over the domain, over the mean capacity. */
+double scalar_mean_diffusivity(const Scalar *scalar);
+
 /* Whether the matrix of an implicit solve can change other than by the step. */
 bool scalar_coefficients_change(const Scalar *scalar);
 

@@ -12,9 +12,6 @@ static const double INNER_REDUCTION = 0.1;
 /* A solve that starts within this factor of its target leaves the field as good as it was. */
 static const double MOVED = 10;
 
-/* A closed domain's sources and fluxes may miss each other by the error of the grid. */
-static const double TOLERATED_IMBALANCE = 0.01;
-
 /* In a solved flow, residuals are set against what the flow and diffusion move across the field's
  * range, which unlike |b| does not depend on where its scale has its zero. */
 static double carried_load(const Scalar *scalar, Carriage carriage)

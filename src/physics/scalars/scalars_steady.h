@@ -3,6 +3,9 @@
 
 #include "physics/scalars/scalars.h"
 
+/* A closed domain's sources and fluxes may miss each other by the error of the grid. */
+static const double TOLERATED_IMBALANCE = 0.01;
+
 /* How the outer iteration asks the fields to be corrected. */
 typedef struct {
     double caution; /* from 1 up, as the iteration stalls */

@@ -52,12 +52,12 @@ static const Patch *patch_with_feedback(const Patches *side, size_t face)
     return NULL;
 }
 
-static WallLaw stored_law(const WallFace *wall)
+static ExchangeLaw stored_law(const WallFace *wall)
 {
     double *const *values = wall->patches->values;
-    return (WallLaw){values[GIVEN][wall->face], values[TRANSFER][wall->face],
-                     values[AMBIENT][wall->face], values[EMISSIVITY][wall->face],
-                     wall->absolute_zero};
+    return (ExchangeLaw){values[GIVEN][wall->face], values[TRANSFER][wall->face],
+                         values[AMBIENT][wall->face], values[EMISSIVITY][wall->face],
+                         wall->absolute_zero};
 }
 
 /* With the formulas frozen at a value of the wall. Finite ones are stored, to be checked. */

@@ -18,8 +18,8 @@ Law law_across(const Walls *walls, const Gap *gap, Error *fault)
         gap->enters || (gap->behind_dead_cell && at.transfer == 0 && at.emissivity == 0);
     if (at.held || (at.has_inflow && enters))
         return (Law){.held = true, .value = at.held ? at.value : at.inflow};
-    const WallLaw law = {at.flux, at.transfer, at.ambient, at.emissivity,
-                         spec->transported[walls->field].absolute_zero};
+    const ExchangeLaw law = {at.flux, at.transfer, at.ambient, at.emissivity,
+                             spec->transported[walls->field].absolute_zero};
     const double node = walls->equation->values[index_of(walls, gap->cell)];
     const double resistance = gap->distance > 0 ? gap->distance / gap->conductivity : 0;
     return (Law){.film = wall_law_linearise(law, node, resistance)};

@@ -244,14 +244,15 @@ bool flow_is_beyond_stages(FlowStepper *stepper, FlowRates rates)
            !(stepper->step.length * rates.convective <= 1);
 }
 
-/* Buoyancy and rotation make waves, which the stages let grow even in a fluid at rest. */
-bool flow_is_beyond_forces(FlowStepper *stepper)
+double flow_forced_step(Flow *flow, double time)
 {
-    Flow *flow = stepper->flow;
-    const double time = stepper->step.from;
-    if (!flow_implicit_is_reserve(flow->setting->spec))
-        return false;
     const double forced =
         flow->drag ? drag_wish(flow, time).longest : 2 * STEP_OF_SOURCE / force_rate(flow, time);
-    return stepper->step.length > STABLE_OVER_ACCURATE * lesser(forced, buoyant_step(flow, time));
+    return STABLE_OVER_ACCURATE * lesser(forced, buoyant_step(flow, time));
+}
+
+bool flow_is_beyond_forces(FlowStepper *stepper)
+{
+    return flow_implicit_is_reserve(stepper->flow->setting->spec) &&
+           stepper->step.length > flow_forced_step(stepper->flow, stepper->step.from);
 }

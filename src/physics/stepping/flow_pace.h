@@ -24,6 +24,10 @@ double flow_stable_step(FlowStepper *stepper);
 /* Local. The same, from rates that are known. */
 double flow_stable_step_at(const FlowStepper *stepper, FlowRates rates);
 
+/* Buoyancy and rotation make waves, which the stages let grow even in a fluid at rest. A step up to
+ * this is safe from them. */
+double flow_forced_step(Flow *flow, double time);
+
 /* Local. Whether the stages of a step take the viscosity implicitly. */
 bool flow_takes_implicit_viscosity(const FlowStepper *stepper, Step step, FlowRates rates,
                                    double speed);
