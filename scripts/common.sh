@@ -108,13 +108,15 @@ compile() {
         die "the build failed:"$'\n'"$log"
 }
 
-# on_ranks COUNT COMMAND...: on this machine, as any user, with threads free to use every core.
-on_ranks() {
+# exec_on_ranks COUNT COMMAND...: on this machine, as any user, with threads free to use every core.
+exec_on_ranks() {
     if (($1 > 1)); then
         OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
             OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none \
-            mpirun -n "$@"
+            exec mpirun -n "$@"
     else
-        "${@:2}"
+        exec "${@:2}"
     fi
 }
+
+on_ranks() (exec_on_ranks "$@")

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing, builds buran, and runs a case on the available cores.
+# Installs what is missing, builds buran, runs a case on the available cores, and draws it.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$(readlink -f "$0")")/common.sh"
@@ -11,6 +11,7 @@ Usage: scripts/run.sh [CASE] [OPTION...]
 CASE is a file, or the name of an example in inputs/ (default: lid_cavity).
 The options are those of `buran run`. Results go to <case name>.out in the
 current folder, and replace earlier ones there unless --resume or --out is given.
+The last step draws them, as report.html and pictures/ in that folder.
 RANKS sets the number of MPI ranks (default: one a core, for a grid large enough).
 END
 }
@@ -51,6 +52,42 @@ choose_ranks() {
     echo $((ranks > 1 ? ranks : 1))
 }
 
+# run_case RANKS COMMAND...: sets `status` and `signalled`. Signals sent to this script alone are
+# passed on, so that they pause the run. Ctrl-C reaches it from the terminal.
+run_case() {
+    local job
+    signalled=""
+    exec_on_ranks "$@" &
+    job=$!
+    trap 'signalled=INT' INT
+    trap 'signalled=TERM; kill -TERM $job 2>/dev/null || true' TERM
+    trap 'signalled=USR1; kill -USR1 $job 2>/dev/null || true' USR1
+    # A signal ends the wait, and not the job.
+    while kill -0 $job 2>/dev/null; do
+        wait $job || true
+    done
+    status=0
+    wait $job || status=$?
+    trap - INT TERM USR1
+}
+
+# draw CASE [OPTION...]
+draw() {
+    local name folder
+    name=$(basename "$1")
+    folder=${name%.*}.out
+    while shift && (($# > 0)); do
+        case $1 in
+        --out) folder=$2 ;;
+        --out=*) folder=${1#--out=} ;;
+        --quiet) exec >/dev/null ;;
+        -h | --help) return ;;
+        esac
+    done
+    require python3-numpy python3-h5py python3-matplotlib python3-yaml
+    "$python" "$root/python/bin/buran-plot" -- "$folder"
+}
+
 case ${1:-} in
 -h | --help)
     usage
@@ -69,8 +106,9 @@ configure "$build"
 compile "$build" buran
 
 ranks=${RANKS:-$(choose_ranks "$(count_cells "$case_file" "$@")")}
-((ranks > 1)) || exec "$build/buran" run "$case_file" "$@"
-
-export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
-exec mpirun -n "$ranks" "$build/buran" run "$case_file" "$@"
+run_case "$ranks" "$build/buran" run "$case_file" "$@"
+# Finished, diverged or paused: each leaves something to look at, unless the user is in a hurry.
+if [[ $status =~ ^(0|3|75)$ && -z $signalled ]]; then
+    (draw "$case_file" "$@") || echo "run.sh: the results are there, but could not be drawn" >&2
+fi
+exit "$status"

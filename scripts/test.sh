@@ -56,7 +56,7 @@ case ${1:-} in
 esac
 
 require "${build_packages[@]}" libcmocka-dev python3-pytest python3-pytest-xdist python3-numpy \
-    python3-h5py python3-jsonschema python3-matplotlib python3-yaml python3-paraview g++ \
+    python3-h5py python3-jsonschema python3-matplotlib python3-yaml python3-paraview chromium g++ \
     "${packages[@]}"
 configure "$build" -DBURAN_TESTS=ON "${options[@]}"
 compile "$build"

@@ -10,6 +10,7 @@ target_sources(buran_core PRIVATE
   json.c
   machine.c
   mpi_io.c
+  report.c
   selection.c
   sentry.c
   slice_files.c

@@ -1,5 +1,6 @@
 #include "io/folder.h"
 
+#include "io/report.h"
 #include "io/slice_files.h"
 
 #include <ctype.h>
@@ -205,6 +206,7 @@ bool folder_rewind(const char *folder, int64_t fields_kept, Error *error)
     for (int n = 0; n < RESULT_FILES; n++)
         file_remove(path_aside(path_join(folder, result_files[n]).text).text, error);
     remove_profiles(folder, error);
+    report_remove(folder, error);
     visit_field_files(folder, fields_kept, error);
     return !failed(error);
 }

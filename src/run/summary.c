@@ -44,6 +44,20 @@ static void write_times(Json *json, const Job *job)
     json_end(json);
 }
 
+static void write_expectations(Json *json, const Case *spec)
+{
+    json_begin(json, "expect");
+    for (int n = 0; n < spec->expectation_count; n++) {
+        const Expectation *expected = &spec->expectations[n];
+        json_begin(json, spec->monitors[expected->monitor].name);
+        json_number(json, "value", expected->value, EXACT_DIGITS);
+        json_number(json, "within", expected->within, EXACT_DIGITS);
+        json_text(json, "source", expected->source);
+        json_end(json);
+    }
+    json_end(json);
+}
+
 static void write_members(Json *json, const Job *job, uint64_t checksum)
 {
     const Case *spec = job->spec;
@@ -64,6 +78,7 @@ static void write_members(Json *json, const Job *job, uint64_t checksum)
     for (int n = 0; n < spec->monitor_count; n++)
         json_number(json, spec->monitors[n].name, monitors_values(job->monitors)[n], EXACT_DIGITS);
     json_end(json);
+    write_expectations(json, spec);
     write_times(json, job);
 }
 

@@ -1,9 +1,10 @@
-"""The report's tables: how the run went, and its monitors against what is expected."""
+"""The tables of a report: how the run went, its monitors against their expectations, balances."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 from ..case import named
 from .page import Cell, Facts, Table
@@ -11,11 +12,11 @@ from .run import Expectation, Run, number
 
 
 def figure(value: float, digits: int = 7) -> str:
-    return f"{value:.{digits}g}".replace("-", "−", value < 0) if math.isfinite(value) else "–"
+    return f"{value:.{digits}g}".replace("-", "−") if math.isfinite(value) else "–"
 
 
 def share(part: float, whole: float) -> str:
-    return f" ({figure(100 * part / abs(whole), 2)}%)" if whole and math.isfinite(part) else ""
+    return f" ({figure(100 * part / abs(whole), 2)}%)" if abs(part) < 0.99 * abs(whole) else ""
 
 
 def last(run: Run, column: str) -> float:
@@ -66,3 +67,18 @@ def monitor_tables(run: Run) -> Iterator[Table]:
             for name, value in values.items()]
     if rows:
         yield Table(heads, rows)
+
+
+def balance_row(name: str, balance: dict[str, Any]) -> list[Cell]:
+    """The imbalance is also given as a share of the largest term."""
+    terms = [number(balance.get(term)) for term in ("in", "out", "sources", "stored")]
+    imbalance = number(balance.get("imbalance"))
+    kind = f"total since t = {number(balance['since']):g}" if "since" in balance else "rate"
+    return [Cell(name, "text"), Cell(kind, "text"), *(Cell(figure(term, 6)) for term in terms),
+            Cell(figure(imbalance, 2) + share(imbalance, max(abs(term) for term in terms)))]
+
+
+def balance_tables(run: Run) -> Iterator[Table]:
+    if balances := named(run.summary, "balances"):
+        yield Table(["Balance", "", "In", "Out", "Sources", "Stored", "Imbalance"],
+                    [balance_row(name, balance) for name, balance in balances.items()])

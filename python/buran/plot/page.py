@@ -98,7 +98,7 @@ class Table:
     rows: list[list[Cell]]
 
     def html(self) -> str:
-        texts = [any(row[n].kind == "text" for row in self.rows) for n in range(len(self.heads))]
+        texts = [any(row[n].kind != "number" for row in self.rows) for n in range(len(self.heads))]
         heads = "".join(f'<th class="{"text" if text else "number"}">{escape(head)}</th>'
                         for head, text in zip(self.heads, texts))
         rows = "\n".join("<tr>" + "".join(f'<td class="{cell.kind}">{escape(cell.text)}</td>'
@@ -139,8 +139,8 @@ class Page:
             f'<section id="section{n}"><h2 class="row">{escape(section.heading)}</h2>\n'
             + "\n".join(block.html() for block in section.blocks) + "</section>"
             for n, section in enumerate(sections))
-        mood = {"finished": "good", "converged": "good", "diverged": "bad",
-                "not converged": "bad"}.get(self.status, "open")
+        mood = ("good" if self.status in ("finished", "converged", "target met") else
+                "open" if self.status in ("paused", "in progress") else "bad")
         return f"""<html lang="en"><head><meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; \
 style-src 'unsafe-inline'; script-src 'sha256-{digest}'">

@@ -7,11 +7,12 @@ from pathlib import Path
 
 from ..startup import Failure
 from .choices import Choices
+from .convergence import convergence_section, level_to_draw
 from .fields import field_sections
 from .histories import monitor_pictures, profile_section, residual_section
-from .overview import facts, monitor_tables
+from .overview import balance_tables, facts, monitor_tables
 from .page import Listing, Note, Page, Section
-from .run import Run
+from .run import Run, read_json, status_of
 from .snapshots import find_series
 from .style import apply_style
 
@@ -36,11 +37,8 @@ def open_run(folder: Path) -> Run:
     return run
 
 
-def compose(folder: Path, choices: Choices, faults: list[str]) -> Page:
-    """Files that could not be read are noted in `faults`."""
-    apply_style()
-    run = open_run(folder)
-    sections = [
+def run_sections(run: Run, choices: Choices, faults: list[str]) -> list[Section]:
+    drawn = [
         *field_sections(run, choices, faults),
         profile_section(run, choices.references),
         Section("Monitors", [*monitor_pictures(run, choices.references)]),
@@ -48,8 +46,20 @@ def compose(folder: Path, choices: Choices, faults: list[str]) -> Page:
         Section("Case", [Listing("The case as it was run", run.case_text)] if run.case else [])]
     choices.references.check_all_used()
     cautions = filter(None, dict.fromkeys((CAUTIONS.get(run.status), *faults)))
-    summary = Section("Summary", [*(Note(text, "warning") for text in cautions), facts(run),
-                                  *monitor_tables(run)])
+    return [Section("Summary", [*(Note(text, "warning") for text in cautions), facts(run),
+                                *monitor_tables(run), *balance_tables(run)]), *drawn]
+
+
+def compose(folder: Path, choices: Choices, faults: list[str]) -> Page:
+    """Files that could not be read are noted in `faults`."""
+    apply_style()
+    level = level_to_draw(folder)
+    run = open_run(level or folder)
+    sections, status = run_sections(run, choices, faults), run.status
+    if level:
+        study = read_json(folder / "convergence.json")
+        sections.insert(0, convergence_section(study, run))
+        status = status_of(folder, study)
     byline = [folder.resolve().name, time.strftime("drawn %Y-%m-%d %H:%M:%S %Z"),
               str(run.summary.get("build", ""))]
-    return Page(run.title, run.status, " · ".join(filter(None, byline)), [summary, *sections])
+    return Page(run.title, status, " · ".join(filter(None, byline)), sections)

@@ -55,6 +55,14 @@ def stated_expectation(entry: Any) -> Expectation:
     return Expectation(value, tolerance, str(member(entry, "source") or ""))
 
 
+def status_of(folder: Path, summary: dict[str, Any]) -> str:
+    """The lock is only looked at: to try it might turn away a run that is starting."""
+    status = str(summary.get("status", "running"))
+    if status == "running":
+        return "in progress" if (folder / ".buran.lock").exists() else "interrupted"
+    return status.replace("_", " ")
+
+
 class Run:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -76,9 +84,7 @@ class Run:
 
     @property
     def status(self) -> str:
-        """The lock is only looked at: to try it might turn away a run that is starting."""
-        unfinished = "in progress" if (self.folder / ".buran.lock").exists() else "interrupted"
-        return str(self.summary.get("status", unfinished)).replace("_", " ")
+        return status_of(self.folder, self.summary)
 
     @property
     def steady(self) -> bool:

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.transforms import Affine2D
 
+from .eddies import eddy_lines
 from .raster import even_points, resample, to_edges
 from .snapshots import AXES, Sample
 from .tables import Array
@@ -93,7 +95,9 @@ def draw_contours(axes: Axes, flow: Flow, psi: Array, count: int) -> None:
             line[edge] = line[near] + (line[near] - line[far]) * (
                 (position[edge] - position[near]) / (position[near] - position[far]))
     contours = axes.contour(x, y, values, levels, colors=COLOUR, linewidths=WIDTH, zorder=2)
-    draw_arrows(axes, flow, [line for level in contours.allsegs for line in level])
+    eddies = list(eddy_lines(x, y, values, levels))
+    axes.add_collection(LineCollection(eddies, colors=COLOUR, linewidths=WIDTH, zorder=2))
+    draw_arrows(axes, flow, [line for level in contours.allsegs for line in level] + eddies)
 
 
 def draw_traces(axes: Axes, flow: Flow, inches: tuple[float, float]) -> None:
