@@ -72,6 +72,20 @@ bool text_is_control(uint32_t code)
            turns_text || code == 0xFFFE || code == 0xFFFF;
 }
 
+void text_make_printable(char *text)
+{
+    char *kept = text;
+    for (uint32_t code = 0; *text;) {
+        const int length = utf8_read(text, 4, &code);
+        if (length == 0 || (text_is_control(code) && code != '\n' && code != '\t'))
+            *kept++ = '?';
+        else
+            kept = utf8_write(kept, code);
+        text += length ? length : 1;
+    }
+    *kept = '\0';
+}
+
 uint32_t text_narrow(uint32_t code)
 {
     return code >= 0xFF01 && code <= 0xFF5E ? code - 0xFF01 + '!' : code;

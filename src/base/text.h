@@ -38,6 +38,9 @@ bool text_is_utf8(const char *text);
 /* Whether a character steers a terminal or breaks a line, or is one that XML cannot hold. */
 bool text_is_control(uint32_t code);
 
+/* Puts '?' for those, other than newlines and tabs, and for bytes that are not UTF-8. */
+void text_make_printable(char *text);
+
 /* The ASCII character for a full-width one, as East Asian keyboards type them; others stay. */
 uint32_t text_narrow(uint32_t code);
 
