@@ -84,6 +84,15 @@ static const char *example_point(const Reader *reader)
     return WORDS("[0]", "[0, 0]", "[0, 0, 0]")[dimensions(reader) - 1];
 }
 
+const char *round_shape_fault(const double point[AXES], const double *end)
+{
+    const double *other = end ? end : point;
+    const double span[AXES] = {other[0] - point[0], other[1] - point[1], other[2] - point[2]};
+    if (!(inner_product(point, point) + inner_product(other, other) <= 1e300))
+        return "the shape reaches so far that squares of its coordinates overflow";
+    return end && inner_product(span, span) < 1e-300 ? "the cylinder's ends coincide" : NULL;
+}
+
 static const Shape *read_sphere(Reader *reader, Node *node)
 {
     if (!read_keys(reader, node, (Keys){.known = WORDS("center", "radius")}))
@@ -91,6 +100,9 @@ static const Shape *read_sphere(Reader *reader, Node *node)
     double centre[AXES];
     read_vector(reader, require(reader, node, "center", example_point(reader)), centre);
     double radius = read_positive(reader, require(reader, node, "radius", "0.1"), 1);
+    const char *fault = round_shape_fault(centre, NULL);
+    if (fault)
+        refuse(reader, node, "%s; move it nearer", fault);
     return shape_sphere(centre, radius, reader->arena);
 }
 
@@ -102,9 +114,9 @@ static const Shape *read_cylinder(Reader *reader, Node *node)
     read_vector(reader, require(reader, node, "from", example_point(reader)), from);
     read_vector(reader, require(reader, node, "to", example_point(reader)), to);
     double radius = read_positive(reader, require(reader, node, "radius", "0.1"), 1);
-    if (from[0] == to[0] && from[1] == to[1] && from[2] == to[2])
-        refuse(reader, node,
-               "the cylinder's ends coincide; move one of them, or use 'sphere' for a circle");
+    const char *fault = round_shape_fault(from, to);
+    if (fault)
+        refuse(reader, node, "%s; move one of the ends, or use 'sphere' for a circle", fault);
     return reading(reader) ? shape_cylinder(from, to, radius, reader->arena) : NULL;
 }
 

@@ -39,14 +39,13 @@ static const Shape *refuse_row(Reader *reader, const Csv *csv, int row, const ch
 static const Shape *read_row(Reader *reader, ListKind kind, const Csv *csv, int row, double scale)
 {
     Bounds ends = {0};
-    bool ordered = true, apart = false;
+    bool ordered = true;
     for (int a = 0; a < AXES; a++)
         if (a < dimensions(reader)) {
             ends.low[a] = scale * csv->columns[a].values[row];
             if (kind != SPHERES)
                 ends.high[a] = scale * csv->columns[dimensions(reader) + a].values[row];
             ordered &= ends.low[a] < ends.high[a];
-            apart |= ends.low[a] != ends.high[a];
         } else if (kind == BOXES) {
             ends.low[a] = -INFINITY;
             ends.high[a] = INFINITY;
@@ -59,10 +58,11 @@ static const Shape *read_row(Reader *reader, ListKind kind, const Csv *csv, int 
     const double radius = scale * csv->columns[csv->column_count - 1].values[row];
     if (radius <= 0)
         return refuse_row(reader, csv, row, "the radius is not positive");
-    if (kind == SPHERES)
-        return shape_sphere(ends.low, radius, reader->arena);
-    return apart ? shape_cylinder(ends.low, ends.high, radius, reader->arena)
-                 : refuse_row(reader, csv, row, "the cylinder's ends coincide");
+    const char *fault = round_shape_fault(ends.low, kind == SPHERES ? NULL : ends.high);
+    if (fault)
+        return refuse_row(reader, csv, row, fault);
+    return kind == SPHERES ? shape_sphere(ends.low, radius, reader->arena)
+                           : shape_cylinder(ends.low, ends.high, radius, reader->arena);
 }
 
 const Shape *read_shape_list(Reader *reader, Node *node)

@@ -104,6 +104,16 @@ static void check_closed(Reader *reader, const Node *file, const char *path, Mes
                open.to[2]);
 }
 
+static void check_size(Reader *reader, const Node *node, const char *path, const Mesh *mesh)
+{
+    for (size_t n = 0; n < 9 * mesh->count && reading(reader); n++)
+        if (is_too_far(mesh->triangles[n / 9].corner[n / 3 % 3][n % 3]))
+            refuse(reader, node,
+                   "triangle %zu of '%s' has a coordinate beyond the limit of %g; check the file, "
+                   "'scale' and 'translate'",
+                   n / 9 + 1, path, SHAPE_FARTHEST);
+}
+
 static void check_overlap(Reader *reader, const Node *node, const char *path, const Mesh *mesh)
 {
     const Bounds bounds = mesh_bounds(mesh), domain = domain_bounds(reader);
@@ -163,6 +173,7 @@ const Shape *read_stl(Reader *reader, Node *node)
     for (int a = 0; a < AXES; a++)
         turn(&mesh, a, degrees[a]);
     move(&mesh, placement.translate, &domain);
+    check_size(reader, node, path, &mesh);
     check_overlap(reader, node, path, &mesh);
     return reading(reader) ? shape_mesh(&mesh, dimensions(reader), reader->arena) : NULL;
 }

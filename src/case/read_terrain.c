@@ -53,9 +53,17 @@ static const Shape *read_raster(const Survey *survey)
         raster.step[a] *= survey->placement.scale[a];
         data.low[a] = raster.first[a] - raster.step[a] / 2;
         data.high[a] = data.low[a] + raster.count[a] * raster.step[a];
+        if (is_too_far(data.low[a]) || is_too_far(data.high[a]))
+            refuse(reader, survey->node,
+                   "the grid in '%s' reaches beyond the limit of %g; check its header, 'scale' and "
+                   "'translate'",
+                   survey->path, SHAPE_FARTHEST);
     }
-    for (size_t n = 0; n < (size_t)raster.count[0] * (size_t)raster.count[1]; n++)
-        raster.heights[n] = placed(survey, 2, raster.heights[n]);
+    for (size_t n = 0; n < (size_t)raster.count[0] * (size_t)raster.count[1]; n++) {
+        /* Some programs mark a gap by the largest number that there is. */
+        const double height = placed(survey, 2, raster.heights[n]);
+        raster.heights[n] = is_too_far(height) ? NAN : height;
+    }
     check_cover(survey, &data, 1e-6);
     double gap[2];
     if (raster_find_gap(&raster, &survey->domain, gap))
@@ -110,6 +118,13 @@ static const Shape *fit_soundings(const Survey *survey, const Csv *csv, Sounding
             points[n].at[a] = placed(survey, a, csv->columns[a].values[n]);
             data.low[a] = lesser(data.low[a], points[n].at[a]);
             data.high[a] = greater(data.high[a], points[n].at[a]);
+        }
+        if (is_too_far(fabs(points[n].at[0]) + fabs(points[n].at[1]) + fabs(points[n].height))) {
+            fail_at(reader->error, (Origin){csv->file, csv->lines[n], 1, NULL},
+                    "the point lies beyond the limit of %g; remove the row if it marks a gap, or "
+                    "check 'scale' and 'translate'",
+                    SHAPE_FARTHEST);
+            return NULL;
         }
     }
     const size_t count = keep_distinct(survey, points, (size_t)csv->row_count);

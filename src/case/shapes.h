@@ -4,6 +4,19 @@
 #include "case/sections.h"
 #include "geometry/shape.h"
 
+#include <math.h>
+
+/* Cutting a surface multiplies up to four of its lengths, which must not overflow. */
+static const double SHAPE_FARTHEST = 1e60;
+
+static inline bool is_too_far(double length)
+{
+    return !(fabs(length) <= SHAPE_FARTHEST);
+}
+
+/* Why a sphere about a point, or a cylinder from it to `end`, cannot be cut; or NULL. */
+const char *round_shape_fault(const double point[AXES], const double *end);
+
 /* Flat along unused axes. */
 Bounds domain_bounds(const Reader *reader);
 
