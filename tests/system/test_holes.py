@@ -195,3 +195,20 @@ monitors: {all: {mean: C}, high: {value: C, at: [0, 0.5]}, low: {value: C, at: [
 """).monitors
     assert monitors["all"] == pytest.approx(1, rel=1e-9)
     assert monitors["low"] / monitors["high"] == pytest.approx(math.e, rel=2e-3)
+
+
+@pytest.mark.parametrize("wall", [1, "{transfer: 500, ambient: 1}"])
+def test_an_insulated_hole_takes_no_heat_from_one_that_it_touches(buran, wall):
+    monitors = buran.run(f"""
+grid: {{x: {{to: 1, cells: 9}}, y: {{to: 1, cells: 9}}}}
+materials: {{solid: {{conductivity: 1, heat_source: 2}}}}
+regions:
+  hot: {{material: none, box: {{x: [0.525, 0.75], y: [0.35, 0.534]}}}}
+  plug: {{material: none, sphere: {{center: [0.45, 0.385], radius: 0.14}}}}
+heat: {{}}
+boundaries: {{hot: {{T: {wall}}}}}
+time: steady
+monitors: {{hot: {{flux: T, over: hot}}, plug: {{flux: T, over: plug}}, made: {{integral: 2}}}}
+""").monitors
+    assert monitors["plug"] == 0
+    assert monitors["hot"] == pytest.approx(-monitors["made"], rel=1e-6)

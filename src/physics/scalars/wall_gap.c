@@ -25,7 +25,7 @@ Law law_across(const Walls *walls, const Gap *gap, Error *fault)
     return (Law){.film = wall_law_linearise(law, node, resistance)};
 }
 
-double wall_area_in_cell(const Geometry *geometry, const Facet *facet)
+static double wall_area_in_cell(const Geometry *geometry, const Facet *facet)
 {
     const Block *block = &geometry->grid->block;
     const FacetRun run = facets_in_cell(

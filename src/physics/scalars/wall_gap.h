@@ -44,9 +44,6 @@ double gap_conductivity_to(const Walls *walls, const Gap *gap, double value);
 /* Notes in `fault` a condition that is undefined or out of range there. */
 Law law_across(const Walls *walls, const Gap *gap, Error *fault);
 
-/* Of all the facets in the cell of this one. */
-double wall_area_in_cell(const Geometry *geometry, const Facet *facet);
-
 static inline ptrdiff_t index_of(const Walls *walls, const int cell[AXES])
 {
     return block_index(&walls->equation->grid->block, cell[0], cell[1], cell[2]);

@@ -168,6 +168,24 @@ static void find_live_cells(Walls *walls)
     halo_exchange(walls->equation->full_halo, walls->equation->live);
 }
 
+/* Through an insulated wall passes nothing of what a cell with no equation stores or produces. */
+static double passing_area(Walls *walls, const Facet *facet)
+{
+    const Gap gap = gap_of_facet(walls, facet);
+    const Law law = law_across(walls, &gap, &walls->fault);
+    const bool insulated = !law.held && law.film.transfer == 0 && law.film.flux == 0;
+    return insulated && gap.crossing == 0 ? 0 : facet->area;
+}
+
+static double passing_share(Walls *walls, const Facet *facet)
+{
+    const FacetRun run = facets_in_cell(walls->geometry, index_of(walls, facet->cell));
+    double area = 0;
+    for (size_t n = 0; n < run.count && run.count > 1; n++)
+        area += passing_area(walls, &run.first[n]);
+    return area > 0 ? passing_area(walls, facet) / area : 1 / (double)run.count;
+}
+
 static void close_facets(Walls *walls)
 {
     const Geometry *geometry = walls->geometry;
@@ -180,7 +198,7 @@ static void close_facets(Walls *walls)
         }
         WallPiece *piece = add_piece(walls, &gap);
         if (piece)
-            piece->share = facet->area / wall_area_in_cell(geometry, facet);
+            piece->share = passing_share(walls, facet);
     }
 }
 
