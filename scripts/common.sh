@@ -41,6 +41,8 @@ provided() {
     libfftw3-dev) pkg-config --exists fftw3 2>/dev/null ;;
     libcmocka-dev) pkg-config --exists cmocka 2>/dev/null ;;
     libomp-dev) echo '#include <omp.h>' | clang -fopenmp -E -x c - >/dev/null 2>&1 ;;
+    libclang-rt-dev) compgen -G "$(clang -print-resource-dir 2>&1)/lib/*/*fuzzer*.a" >/dev/null ;;
+    llvm) on_path llvm-symbolizer ;;
     slurm-client) on_path sbatch ;;
     iproute2) on_path ip && on_path ss ;;
     python3-pytest-xdist) has_module xdist ;;

@@ -13,6 +13,7 @@ add_library(yield_when_idle MODULE yield_when_idle.c)
 target_link_libraries(yield_when_idle PRIVATE buran_options ${CMAKE_DL_LIBS})
 
 pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+add_subdirectory(fuzz)
 if(NOT CMOCKA_FOUND)
   message(STATUS "cmocka was not found: the unit tests are left out")
   return()
