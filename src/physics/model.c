@@ -410,6 +410,11 @@ double model_step_limit(Model *model, double time)
     return model->setting.spec->time.step > 0 ? step : beds_limit_step(&model->beds, step);
 }
 
+void model_set_interruption(Model *model, Interruption interruption)
+{
+    model->transient.stepper.implicit.interruption = interruption;
+}
+
 bool model_advance(Model *model, double time, double step, double next_time, Error *error)
 {
     if (!(next_time > time))

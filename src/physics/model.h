@@ -5,6 +5,7 @@
 #include "case/case.h"
 #include "grid/state.h"
 #include "physics/common/fields.h"
+#include "physics/common/interruption.h"
 #include "physics/common/report.h"
 #include "physics/sampling/sampler.h"
 
@@ -54,6 +55,9 @@ void model_qualify(const Model *model, FILE *warnings);
 /* The longest step to take next: the fixed one, or the automatic one. It changes no state. The
  * caller may shorten it to land on a time. */
 double model_step_limit(Model *model, double time);
+
+/* Local. A step whose iteration has stalled asks this, and fails if it gets a cause. */
+void model_set_interruption(Model *model, Interruption interruption);
 
 /* Advances from `time` by `step` to `next_time`, which is their sum but for rounding. A failure
  * with STATUS_DIVERGED names the field and the place; the caller adds the step. */

@@ -43,6 +43,7 @@ static bool advance(Job *job, double until)
                fail(job->error, STATUS_DIVERGED,
                     "the time step has shrunk to %.3g, which no longer moves the clock", limit);
     clock_advance_until(clock, limit, snapshots_timetable(job), until);
+    model_set_interruption(job->model, (Interruption){watch_within_step, &job->watch});
     return model_advance(job->model, time, clock->size, clock->time, job->error) &&
            reshape_after_step(job);
 }

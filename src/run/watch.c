@@ -21,12 +21,18 @@ static bool stop_file_found(Watch *watch, double elapsed)
     return true;
 }
 
-static bool out_of_time(const Watch *watch)
+static bool out_of_time(const Watch *watch, double elapsed)
 {
     /* The launcher takes a second or two of its own, and a job script some more. */
     double limit = watch->wall_limit, launcher = lesser(0.4 * limit, lesser(3 + 0.01 * limit, 60));
     double needed = 2 * watch->stride * watch->step_seconds + watch->exit_seconds + launcher;
-    return limit > 0 && watch->elapsed + needed >= limit;
+    return limit > 0 && elapsed + needed >= limit;
+}
+
+static void heed_wall_limit(Watch *watch, double elapsed)
+{
+    if (!watch->pause_reason && out_of_time(watch, elapsed))
+        watch->pause_reason = watch->limit_is_job_end ? "SLURM_JOB_END_TIME" : "--wall-limit";
 }
 
 /* A conference cuts a batch of steps short, so batches are worth a slower answer to a signal. They
@@ -99,7 +105,13 @@ bool watch_step(Watch *watch, Error *error)
     adapt_stride(watch, confer(watch, &failing));
     if (failing)
         team_agree(watch->team, error);
-    if (!watch->pause_reason && out_of_time(watch))
-        watch->pause_reason = watch->limit_is_job_end ? "SLURM_JOB_END_TIME" : "--wall-limit";
+    heed_wall_limit(watch, watch->elapsed);
     return true;
+}
+
+const char *watch_within_step(void *owner)
+{
+    Watch *watch = owner;
+    heed_wall_limit(watch, confer(watch, &(bool){false}));
+    return watch->pause_reason;
 }

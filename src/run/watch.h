@@ -41,3 +41,7 @@ static inline bool watch_is_due(const Watch *watch)
 /* Collective, after each step. True if the ranks conferred; then an error that one of them held
  * has reached them all. */
 bool watch_step(Watch *watch, Error *error);
+
+/* Collective, within a step that has stalled; `owner` is the watch. What asks for a stop, or NULL.
+ */
+const char *watch_within_step(void *owner);

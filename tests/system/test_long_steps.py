@@ -277,3 +277,12 @@ def test_same_bits(buran, name):
     resumed = run("--resume", *last, ranks=2, out="paused", status=75)
     assert resumed.checksum == expected.checksum
     assert resumed.monitors == expected.monitors
+
+
+def test_a_stalled_step_heeds_the_wall_limit(buran):
+    """A force that always opposes the flow, and outweighs what drives it, leaves no solution."""
+    result = buran.run(STEADY_FLOWS["lid"], "--wall-limit", "0:01", status=3, timeout=120, set={
+        "grid": "{x: {to: 1, cells: 4, periodic: true}, y: {to: 1, cells: 4}}", "monitors": "null",
+        "flow.force": "['if(u > 0.1, -10, 10)', 0]", "time": "{end: 20, step: 10}",
+        "solver.max_iterations": 10**9, **SIMPLE})
+    assert "given up for --wall-limit" in result.stderr and result.field_files

@@ -201,6 +201,33 @@ static void guess(ImplicitFlow *implicit, Step step, ImplicitPlan plan)
     projection_settle(&flow->projection, step.to);
 }
 
+/* The last iteration that halved the residual, and that residual. */
+typedef struct {
+    int64_t iteration;
+    double residual;
+} Headway;
+
+/* A step cannot be paused, and to give it up loses all since the last checkpoint. So only one that
+ * has stalled listens for a request to stop. */
+static bool check_wanted(const ImplicitFlow *implicit, int64_t iteration, Headway *headway,
+                         Error *error)
+{
+    enum { STALLED_AFTER = 500, ASKS_EVERY = 10 };
+    const EquationReport *worst = steady_worst_report(&implicit->iteration);
+    if (worst->residual < headway->residual / 2)
+        *headway = (Headway){iteration, worst->residual};
+    const Interruption *outside = &implicit->interruption;
+    const bool asks = outside->cause && iteration - headway->iteration >= STALLED_AFTER &&
+                      iteration % ASKS_EVERY == 0;
+    const char *cause = asks ? outside->cause(outside->owner) : NULL;
+    return !cause ||
+           fail(error, STATUS_DIVERGED,
+                "the step did not converge in %" PRId64
+                " iterations, and was given up for %s: the residual of %s has stalled at %.2g; "
+                "take a shorter step, and --resume from the last checkpoint if there is one",
+                iteration + 1, cause, worst->name, worst->residual);
+}
+
 /* Leaves in the reports the linear iterations of the whole step. */
 static bool iterate(ImplicitFlow *implicit, Error *error)
 {
@@ -208,11 +235,14 @@ static bool iterate(ImplicitFlow *implicit, Error *error)
     const int64_t most = flow->setting->spec->solver.max_iterations;
     int iterations[AXES + 1] = {0};
     bool converged = false;
+    Headway headway = {0, INFINITY};
     for (int64_t iteration = 0; iteration < most && !converged; iteration++) {
         if (!steady_iterate(&implicit->iteration, &converged, error))
             return false;
         for (int n = 0; n <= flow->velocity.total; n++)
             flow->reports[n].iterations = iterations[n] += flow->reports[n].iterations;
+        if (!converged && !check_wanted(implicit, iteration, &headway, error))
+            return false;
     }
     if (converged)
         return true;

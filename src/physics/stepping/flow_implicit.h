@@ -3,6 +3,7 @@
  * collective. */
 #pragma once
 
+#include "physics/common/interruption.h"
 #include "physics/common/step.h"
 #include "physics/stepping/steady.h"
 
@@ -13,6 +14,7 @@ typedef struct {
     double *trend[AXES]; /* the velocity's change in the last step, over its length */
     double *pressure;    /* before a weighted step */
     double last_step;    /* 0 until one has been taken */
+    Interruption interruption;
 } ImplicitFlow;
 
 /* Local. Whether the case asks for such steps, and whether its fixed step may come to need them. */
