@@ -5,7 +5,9 @@
 
 #include <math.h>
 
-enum { CUBIC_POINTS = 4 };
+enum { CUBIC_POINTS = 4, STENCIL = 6 };
+
+static const double KINK = 4;
 
 /* The monitor's formula near the point at which it was read. */
 typedef struct {
@@ -48,30 +50,68 @@ static double sample(const Spot *spot, int axis, int64_t cell)
     return gauge_read(gauge, &total);
 }
 
+/* Consecutive centres along an axis, and the formula there less its value at the spot. */
+typedef struct {
+    double at[STENCIL], value[STENCIL];
+} Stencil;
+
+static double bend_at(const Stencil *stencil, int i)
+{
+    const double *x = stencil->at + i, *f = stencil->value + i;
+    return fabs((f[1] - f[0]) / (x[1] - x[0]) - (f[0] - f[-1]) / (x[0] - x[-1])) / (x[1] - x[-1]);
+}
+
+/* As where materials meet: the cubic's points bend far more than those beside them. */
+static bool has_kink(const Stencil *stencil, int first)
+{
+    double inner = 0, outer = 0;
+    for (int i = 1; i < STENCIL - 1; i++) {
+        double *most = i == first + 1 || i == first + 2 ? &inner : &outer;
+        *most = fmax(*most, bend_at(stencil, i));
+    }
+    return inner > KINK * outer;
+}
+
+static double cubic_at(const Stencil *stencil, int first, double at)
+{
+    double sum = 0;
+    for (int i = first; i < first + CUBIC_POINTS; i++) {
+        double weight = 1;
+        for (int j = first; j < first + CUBIC_POINTS; j++)
+            if (j != i)
+                weight *= (at - stencil->at[j]) / (stencil->at[i] - stencil->at[j]);
+        sum += weight * stencil->value[i];
+    }
+    return sum;
+}
+
+/* The first of the `points` centres nearest to the spot. */
+static int64_t first_of_nearest(const Spot *spot, int axis, int points)
+{
+    const int64_t last = spot->cells->block.cells[axis] - points, cell = cell_of(spot, axis);
+    const int64_t first =
+        cell - points / 2 + (spot->at[axis] >= centre_of(spot->cells, axis, cell));
+    if (spot->cells->block.periodic[axis])
+        return first;
+    return first < 0 ? 0 : first > last ? last : first;
+}
+
 /* What a cubic through the nearest centres adds. A boundary has values of its own. */
 static double cubic_gain(const Spot *spot, int axis)
 {
     const Grid *cells = spot->cells;
-    const int64_t count = cells->block.cells[axis], cell = cell_of(spot, axis);
     const double at = spot->at[axis];
-    int64_t first = cell - 1 - (at < centre_of(cells, axis, cell));
-    if (count < CUBIC_POINTS)
+    const bool on_end = at <= cells->axis[axis].from || at >= cells->axis[axis].to;
+    if (cells->block.cells[axis] < STENCIL || (on_end && !cells->block.periodic[axis]))
         return 0;
-    if (!cells->block.periodic[axis]) {
-        if (at <= cells->axis[axis].from || at >= cells->axis[axis].to)
-            return 0;
-        first = first < 0 ? 0 : first > count - CUBIC_POINTS ? count - CUBIC_POINTS : first;
+    const int64_t start = first_of_nearest(spot, axis, STENCIL);
+    const int first = (int)(first_of_nearest(spot, axis, CUBIC_POINTS) - start);
+    Stencil stencil;
+    for (int i = 0; i < STENCIL; i++) {
+        stencil.at[i] = centre_of(cells, axis, start + i);
+        stencil.value[i] = sample(spot, axis, start + i) - spot->value;
     }
-    double gain = 0;
-    for (int64_t i = first; i < first + CUBIC_POINTS; i++) {
-        double weight = 1;
-        for (int64_t j = first; j < first + CUBIC_POINTS; j++)
-            if (j != i)
-                weight *= (at - centre_of(cells, axis, j)) /
-                          (centre_of(cells, axis, i) - centre_of(cells, axis, j));
-        gain += weight * (sample(spot, axis, i) - spot->value);
-    }
-    return gain;
+    return has_kink(&stencil, first) ? 0 : cubic_at(&stencil, first, at);
 }
 
 /* What the vertex of a parabola adds to an extreme that lies between its neighbours. */

@@ -90,7 +90,7 @@ static Estimate from_three(const Sequence *sequence)
     const double range = fmax(fmax(fabs(last), fabs(before)), fabs(last + before));
     const double order = order_of(sequence, 0);
     if (is_noise(sequence, 0))
-        return (Estimate){VERDICT_SETTLED, NAN, finest, fmax(fabs(last), fabs(before) / 4)};
+        return (Estimate){VERDICT_SETTLED, NAN, finest, fmax(fabs(last), fabs(before) / 2)};
     if (before != 0 && (last > 0) != (before > 0) && !is_noise(sequence, 1)) {
         const bool damped = fabs(last) <= fabs(before) / 2;
         return (Estimate){VERDICT_OSCILLATING, NAN, NAN, (damped ? 1 : WARY_SAFETY) * range};
