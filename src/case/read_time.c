@@ -22,6 +22,7 @@ void outline_time(Reader *reader)
         return;
     }
     reader->spec->time.origin = origin_of(reader, node);
+    reader->spec->time.refinement = 1;
     reader->spec->time.steady = is_keyword(node, "steady");
     if (!reader->spec->time.steady &&
         (node->kind != NODE_MAP || node_find_any_case(node, "steady")))

@@ -118,14 +118,14 @@ static bool takes_part(const Monitor *monitor, const Pass *pass)
     return pass->all || monitor->followed;
 }
 
-static double evaluate_of_monitors(const Monitors *monitors, const Formula *formula, double time)
+double monitors_combine(const Formula *formula, const double *values, double time)
 {
     if (formula_is_constant(formula))
         return formula->value;
     const double *inputs[FORMULA_MAX_VARIABLES];
     for (int v = 0; v < formula->variable_count; v++) {
         Variable variable = formula->variables[v];
-        inputs[v] = variable.kind == VARIABLE_MONITOR ? &monitors->values[variable.index] : &time;
+        inputs[v] = variable.kind == VARIABLE_MONITOR ? &values[variable.index] : &time;
     }
     double value;
     formula_evaluate(formula, 1, inputs, &value);
@@ -152,7 +152,7 @@ static void finish_until(Monitors *monitors, Pass *pass, int end)
             continue;
         double value = monitor->gauge
                            ? gauge_read(monitor->gauge, total++)
-                           : evaluate_of_monitors(monitors, monitor->spec->formula, pass->time);
+                           : monitors_combine(monitor->spec->formula, monitors->values, pass->time);
         if (monitor->spec->statistic != STATISTIC_NONE)
             value = update_statistic(monitor, (Sample){pass->time, value});
         /* One spelling each for NaN and zero. */
@@ -175,7 +175,7 @@ static void evaluate(Monitors *monitors, Pass pass)
     }
     finish_until(monitors, &pass, spec->monitor_count);
     monitors->stop =
-        spec->stop_when && fabs(evaluate_of_monitors(monitors, spec->stop_when, pass.time)) > 0;
+        spec->stop_when && fabs(monitors_combine(spec->stop_when, monitors->values, pass.time)) > 0;
 }
 
 void monitors_evaluate(Monitors *monitors, double time)

@@ -26,3 +26,6 @@ const double *monitors_values(const Monitors *monitors);
 
 /* Local. Whether the case's stop condition held at the last evaluation of either kind. */
 bool monitors_stop(const Monitors *monitors);
+
+/* Local. A formula of t and of monitors, if those had these values. */
+double monitors_combine(const Formula *formula, const double *values, double time);

@@ -4,6 +4,7 @@ target_sources(buran_core PRIVATE
   findings.c
   handover.c
   level.c
+  noise.c
   readings.c
   refine.c
   study.c

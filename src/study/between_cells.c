@@ -42,12 +42,16 @@ static double sample(const Spot *spot, int axis, int64_t cell)
         probe.locus.at[a] = spot->at[a];
     }
     probe.locus.at[axis] = centre_of(spot->cells, axis, (cell + count) % count);
-    Gauge *gauge = gauge_create(job->spec, &probe, job->model, &job->instruments, job->error);
-    if (!gauge)
-        return NAN;
-    Tally total = gauge_collect(gauge, job->clock.time);
-    team_merge(job->team, &total, 1);
-    return gauge_read(gauge, &total);
+    Arena arena = {0};
+    double value = NAN;
+    Gauge *gauge = gauge_create(job->spec, &probe, job->model, &arena, job->error);
+    if (gauge) {
+        Tally total = gauge_collect(gauge, job->clock.time);
+        team_merge(job->team, &total, 1);
+        value = gauge_read(gauge, &total);
+    }
+    arena_free(&arena);
+    return value;
 }
 
 /* Consecutive centres along an axis, and the formula there less its value at the spot. */
@@ -157,17 +161,16 @@ static void search_row(const void *context, const Row *row)
 }
 
 /* Moves the spot to the extreme, and says along which axes it was sought. */
-static bool find_extreme(Spot *spot, bool sought[AXES])
+static bool find_extreme(Spot *spot, bool sought[AXES], Arena *arena)
 {
     Job *job = spot->job;
     const Block *block = &spot->cells->block;
     Fields *fields = model_fields(job->model);
     Search search = {.extreme = spot->value};
     const Lattice *lattice = &search.site.lattice;
-    site_create(&search.site, job->spec, spot->monitor, fields, &job->instruments);
-    search.sampler =
-        sampler_create_for_results(spot->monitor->formula, lattice, fields, &job->instruments);
-    if (!team_allocated(job->team, &job->instruments, job->error))
+    site_create(&search.site, job->spec, spot->monitor, fields, arena);
+    search.sampler = sampler_create_for_results(spot->monitor->formula, lattice, fields, arena);
+    if (!team_allocated(job->team, arena, job->error))
         return false;
     cover_update(&search.site.cover, job->clock.time);
     sampler_refresh(search.sampler, job->clock.time);
@@ -186,22 +189,47 @@ static bool find_extreme(Spot *spot, bool sought[AXES])
     return true;
 }
 
-double between_cells_value(Job *job, int monitor)
+static double smooth_gauge(Job *job, int monitor)
 {
     const MonitorSpec *spec = &job->spec->monitors[monitor];
     const bool extreme = spec->kind == MONITOR_MIN || spec->kind == MONITOR_MAX;
     Spot spot = {job, spec, model_grid(job->model),
                  .value = monitors_values(job->monitors)[monitor]};
-    if ((!extreme && spec->kind != MONITOR_VALUE) || spec->statistic != STATISTIC_NONE ||
-        monitor_is_on_surface(job->spec, spec) || !isfinite(spot.value))
+    if ((!extreme && spec->kind != MONITOR_VALUE) || monitor_is_on_surface(job->spec, spec) ||
+        !isfinite(spot.value))
         return NAN;
     bool sought[AXES] = {0};
     for (int a = 0; a < AXES; a++)
         spot.at[a] = spec->locus.at[a];
-    if (extreme && !find_extreme(&spot, sought))
+    Arena arena = {0};
+    const bool found = !extreme || find_extreme(&spot, sought, &arena);
+    arena_free(&arena);
+    if (!found)
         return NAN;
     double value = spot.value;
     for (int a = 0; a < job->spec->grid.dimensions; a++)
         value += sought[a] ? vertex_gain(&spot, a) : cubic_gain(&spot, a);
     return value;
+}
+
+static double smooth_formula(Job *job, int monitor, const Reading *earlier)
+{
+    Arena arena = {0};
+    double *values = arena_allocate(&arena, (size_t)monitor + 1, sizeof *values), value = NAN;
+    if (team_allocated(job->team, &arena, job->error) && values) {
+        for (int m = 0; m < monitor; m++)
+            values[m] = isnan(earlier[m].smooth) ? earlier[m].value : earlier[m].smooth;
+        value = monitors_combine(job->spec->monitors[monitor].formula, values, job->clock.time);
+    }
+    arena_free(&arena);
+    return value;
+}
+
+double between_cells_value(Job *job, int monitor, const Reading *earlier)
+{
+    const MonitorSpec *spec = &job->spec->monitors[monitor];
+    if (spec->statistic != STATISTIC_NONE)
+        return NAN;
+    return spec->kind == MONITOR_FORMULA ? smooth_formula(job, monitor, earlier)
+                                         : smooth_gauge(job, monitor);
 }

@@ -4,7 +4,9 @@
 #pragma once
 
 #include "run/job.h"
+#include "study/estimate.h"
 
 /* Collective. The present value of a monitor with that error taken out by cubics and parabolas.
- * NaN for other kinds of monitor, and beside a hole. A failure shows in the job's error. */
-double between_cells_value(Job *job, int monitor);
+ * A formula takes it from the `earlier` monitors. NaN for other kinds of monitor, and beside a
+ * hole. A failure shows in the job's error. */
+double between_cells_value(Job *job, int monitor, const Reading *earlier);

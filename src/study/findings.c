@@ -9,9 +9,6 @@
 
 enum { EXACT_DIGITS = 17, SHOWN_LEVELS = 3 };
 
-/* In tolerances, as a share of the largest monitor: what solvers leave of a zero. */
-static const double NOISE_OF_ZERO = 10, LEAST_TOLERANCE = 1e-13;
-
 static const struct {
     const char *name, *words, *warning;
 } verdicts[VERDICTS] = {
@@ -34,49 +31,44 @@ static double value_of(const Findings *findings, int level, int monitor)
     return findings->levels[level].monitors[monitor].value;
 }
 
-static double finest_value(const Findings *findings, int monitor)
+static const Reading *finest_reading(const Findings *findings, int monitor)
 {
-    return value_of(findings, findings->count - 1, monitor);
-}
-
-/* A monitor that is zero, as by symmetry, has no scale of its own by which to know its noise. This
- * is its largest value if it is tiny beside the others and strays by as much as it is; else 0. */
-static double noise_about_zero(const Findings *findings, int monitor)
-{
-    double scale = 0, most = -INFINITY, least = INFINITY;
-    for (int m = 0; m < findings->spec->monitor_count; m++)
-        if (isfinite(finest_value(findings, m)))
-            scale = fmax(scale, fabs(finest_value(findings, m)));
-    for (int level = greater_int(findings->count - 3, 0); level < findings->count; level++) {
-        most = fmax(most, value_of(findings, level, monitor));
-        least = fmin(least, value_of(findings, level, monitor));
-    }
-    const double size = fmax(most, -least);
-    const double tolerance = fmax(findings->spec->solver.tolerance, LEAST_TOLERANCE);
-    return size <= NOISE_OF_ZERO * tolerance * scale && size <= 2 * (most - least) ? size : 0;
+    return &findings->levels[findings->count - 1].monitors[monitor];
 }
 
 Estimate findings_estimate(const Findings *findings, int monitor)
 {
     Reading readings[MOST_LEVELS] = {0};
-    for (int level = 0; level < findings->count; level++) {
+    for (int level = 0; level < findings->count; level++)
         readings[level] = findings->levels[level].monitors[monitor];
-        readings[level].noise += noise_about_zero(findings, monitor);
-    }
     return estimate_error(readings, findings->count, refined_formal_order(findings->spec));
+}
+
+static double allowed_error(const Findings *findings, int monitor)
+{
+    const StudyPlan *plan = findings->plan;
+    return plan->target * (plan->relative ? fabs(finest_reading(findings, monitor)->value) : 1);
 }
 
 bool findings_meet_target(const Findings *findings, int monitor)
 {
-    const StudyPlan *plan = findings->plan;
     const Estimate estimate = findings_estimate(findings, monitor);
     if (estimate.verdict == VERDICT_UNDEFINED || estimate.verdict == VERDICT_NOT_CONVERGING)
         return false;
-    if (!plan->relative)
-        return estimate.uncertainty <= plan->target;
+    const Reading *finest = finest_reading(findings, monitor);
+    const bool is_zero =
+        estimate.verdict == VERDICT_SETTLED && fabs(finest->value) <= finest->noise;
     /* No grid would bring the noise of a zero within a share of it. */
-    return estimate.uncertainty <= plan->target * fabs(finest_value(findings, monitor)) ||
-           noise_about_zero(findings, monitor) > 0;
+    return estimate.uncertainty <= allowed_error(findings, monitor) ||
+           (findings->plan->relative && is_zero);
+}
+
+bool findings_tolerance_bars_target(const Findings *findings, int monitor)
+{
+    /* The overshoot of a `stop` is noise too, but falls with the step. */
+    const bool stops = findings->spec->stop_when && !findings->spec->time.steady;
+    return !stops && findings_estimate(findings, monitor).verdict == VERDICT_SETTLED &&
+           finest_reading(findings, monitor)->noise > allowed_error(findings, monitor);
 }
 
 static void write_monitor(Json *json, const Findings *findings, int monitor)
@@ -141,7 +133,7 @@ static Phrase phrase_number(double value, int digits, const char *unit)
 static void print_row(FILE *report, const Findings *findings, int monitor, int first_level)
 {
     const Estimate estimate = findings_estimate(findings, monitor);
-    const double share = estimate.uncertainty / fabs(finest_value(findings, monitor));
+    const double share = estimate.uncertainty / fabs(finest_reading(findings, monitor)->value);
     for (int level = first_level; level < findings->count; level++)
         say(report, " %14s", phrase_number(value_of(findings, level, monitor), 8, "").text);
     say(report, " %8s %8s %6s %14s  %s\n", phrase_number(estimate.uncertainty, 2, "").text,

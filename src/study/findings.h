@@ -24,6 +24,9 @@ typedef struct {
 Estimate findings_estimate(const Findings *findings, int monitor);
 bool findings_meet_target(const Findings *findings, int monitor);
 
+/* Whether a monitor has settled within a noise that is wider than the target. */
+bool findings_tolerance_bars_target(const Findings *findings, int monitor);
+
 bool findings_write(const Findings *findings, const char *folder, Error *error);
 
 /* The table goes to the report, and a warning says which bars are not to be relied on. */

@@ -1,6 +1,7 @@
 #include "study/readings.h"
 
 #include "study/between_cells.h"
+#include "study/noise.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -8,9 +9,6 @@
 #include <string.h>
 
 static const char heading[] = "monitor,steps,value,smooth,noise\n";
-
-/* Relative to a value: what a tolerance leaves in it, and what rounding does. */
-static const double NOISE_OF_TOLERANCE = 2, ROUND_OFF = 1e-13;
 
 /* An iteration gains about a digit in its last tenth, so its change there bounds what is left. */
 static const double LAST_STRETCH = 0.1;
@@ -86,12 +84,12 @@ static void share(Readings *readings, const Job *job)
 
 bool readings_take(Readings *readings, Job *job)
 {
-    const double blur = NOISE_OF_TOLERANCE * job->spec->solver.tolerance + ROUND_OFF;
     readings->steps = job->clock.step;
+    Reading *monitors = readings->monitors;
     for (int m = 0; m < job->spec->monitor_count && !failed(job->error); m++) {
-        const double value = monitors_values(job->monitors)[m],
-                     smooth = between_cells_value(job, m);
-        readings->monitors[m] = (Reading){value, isnan(smooth) ? NAN : smooth, blur * fabs(value)};
+        monitors[m].value = monitors_values(job->monitors)[m];
+        monitors[m].smooth = between_cells_value(job, m, monitors);
+        monitors[m].noise = noise_of_monitor(job, m, monitors);
     }
     Arena arena = {0};
     if (job->team->rank == 0 && !failed(job->error)) {

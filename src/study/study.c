@@ -200,6 +200,9 @@ static bool may_refine(const Study *study, int monitor, Error *obstacle)
     const double limit = study->plan->max_cells > 0 ? study->plan->max_cells : DEFAULT_CELL_LIMIT;
     if (!isfinite(study->findings.levels[next - 1].monitors[monitor].value))
         return fail(obstacle, STATUS_MISSED, "it has no value");
+    if (findings_tolerance_bars_target(&study->findings, monitor))
+        return fail(obstacle, STATUS_MISSED,
+                    "it has settled at the limit that solver.tolerance sets; lower that");
     if (next == MOST_LEVELS)
         return fail(obstacle, STATUS_MISSED, "%d levels are the most", MOST_LEVELS);
     if (cells_of(study, next) > limit)

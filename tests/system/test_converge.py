@@ -114,7 +114,7 @@ def test_odd_sequences_are_named(buran):
     for name, answer in (("exact", 0.3), ("zero", 0)):
         assert found[name]["order"] is None
         assert found[name]["uncertainty"] < 1e-7
-        assert abs(found[name]["values"][-1] - answer) <= found[name]["uncertainty"] + 1e-15
+        assert abs(found[name]["values"][-1] - answer) <= found[name]["uncertainty"]
     assert found["none"]["values"] == [None] * 3 and found["none"]["uncertainty"] is None
     assert found["growing"]["extrapolated"] is None and found["growing"]["uncertainty"] > 64
     assert found["swinging"]["uncertainty"] >= np.ptp(found["swinging"]["values"])
@@ -144,6 +144,41 @@ def test_a_target_is_met_or_the_limit_is_named(buran):
     absolute = buran.converge(ROD, "--target", "5e-4", "--overwrite", out="study")
     assert 5e-4 / 4 < average(absolute)["uncertainty"] <= 5e-4
     assert len(list(absolute.out.glob("level_*"))) == absolute.convergence["levels"] == 4
+
+
+def test_a_target_below_the_tolerance_is_given_up(buran):
+    result = buran.converge(ROD, "--target", "1e-12", status=1,
+                            set={"heat": "{}", "boundaries.x_max.T": 1})
+    assert result.convergence["levels"] == 3 and "solver.tolerance" in result.stderr
+
+
+def test_a_point_on_a_kink_is_not_smoothed(buran):
+    """In the middle T is that of a uniform rod, 1/pi, over the mean of the conductivities."""
+    result = buran.converge(ROD, set={
+        "heat": "{source: pi*sin(pi*x)}", "materials.metal": "{conductivity: 5}",
+        "regions.right": "{material: metal, box: {x: [0.5, 1]}}",
+        "monitors.average": "{value: T, at: [0.5]}"})
+    error = abs(average(result)["values"][-1] - 1 / (3 * math.pi))
+    assert error <= average(result)["uncertainty"] < 1.5 * error
+
+
+def test_a_monitor_is_judged_in_its_own_units(buran):
+    monitors = """{half: {min: x}, huge: {formula: 1e20}, swinging: {formula: "half*(0.1 +
+        cos(pi*log(half)/log(2)))"}, skew: {mean: T*(x - 0.5)}, left: {flux: T, over: x_min},
+        right: {flux: T, over: x_max}, middle: {flux: T, over: {x: 0.5}},
+        gap: {formula: left - right}}"""
+    found = buran.converge(ROD, set={"monitors": monitors}).convergence["monitors"]
+    assert found["swinging"]["verdict"] == "oscillating"
+    for name in ("skew", "middle", "gap"):
+        assert found[name]["verdict"] == "settled"
+        assert abs(found[name]["values"][-1]) <= found[name]["uncertainty"] < 1e-6
+
+
+def test_every_level_of_a_transient_case_starts_from_its_initial_file(buran):
+    start = buran.run(ROD, set={"grid.x.cells": 512}).field_files[-1]
+    result = buran.converge(ROD, set={**COOLING, "heat": f"{{initial: {{file: {start}}}}}"})
+    assert average(result)["extrapolated"] == pytest.approx(
+        2 / math.pi * math.exp(-0.1 * math.pi**2), rel=2e-4)
 
 
 def test_a_steady_level_starts_from_the_last_whatever_the_output(buran):

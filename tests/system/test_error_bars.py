@@ -1,7 +1,9 @@
 """The error bars of `buran converge` on monitors whose answers are known. Each answer is
 from an exact solution or a publication. Run with -s for the table."""
 
+import itertools
 import math
+import re
 import statistics
 
 import numpy as np
@@ -179,6 +181,18 @@ def bars_over_errors(label, result, answers):
     return ratios
 
 
+def judged(ratios):
+    """The median of bars over errors, of which 19 in 20 must cover the truth."""
+    covered, median = sum(ratio >= 1 for ratio in ratios), statistics.median(ratios)
+    print(f"In all: {covered} of {len(ratios)} covered, median {median:.2f}")
+    assert len(ratios) >= 20 and covered >= 0.95 * len(ratios)
+    return median
+
+
+def scaled(cells, factor):
+    return 1 if cells == "1" else max(3, round(int(cells) * factor))
+
+
 def test_the_bars_cover_the_truth_and_are_not_much_wider(buran, inputs):
     ratios = []
     for label, (case, answers) in EXACT.items():
@@ -186,9 +200,7 @@ def test_the_bars_cover_the_truth_and_are_not_much_wider(buran, inputs):
     for name, answers in (("lid_cavity", LID), ("heated_cavity", NUSSELT)):
         result = buran.converge(inputs / f"{name}.yaml", set={"n": 24})
         ratios += bars_over_errors(name, result, answers)
-    assert len(ratios) >= 20
-    assert sum(ratio >= 1 for ratio in ratios) >= 0.95 * len(ratios)
-    assert statistics.median(ratios) < 5
+    assert judged(ratios) < 5
 
 
 @pytest.mark.slow
@@ -201,3 +213,29 @@ def test_the_cavities_extrapolate_to_their_references(buran, inputs, name, answe
         print(f"{monitor}, n = {n}: {found}")
         assert found["extrapolated"] == pytest.approx(answer, rel=3e-4)
         assert abs(found["values"][-1] - answer) <= found["uncertainty"]
+
+
+@pytest.mark.slow
+def test_the_bars_hold_from_other_coarsest_grids(buran):
+    ratios = []
+    for factor, (label, (case, answers)) in itertools.product((0.6, 0.8, 1.3, 1.7), EXACT.items()):
+        if factor < 1 or "explicit" not in case:
+            case = re.sub(r"cells: (\d+)", lambda cells: f"cells: {scaled(cells[1], factor)}", case)
+            ratios += bars_over_errors(f"{label}, {factor}", buran.converge(case), answers)
+    assert judged(ratios) < 5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case, exact, place, widest", [
+    (STRETCHED_PLATE[0], lambda x, y: np.sin(np.pi * x) * np.sinh(np.pi * y) / np.sinh(np.pi),
+     lambda a, b: (a, b), 5),
+    (BALL[0], lambda x, y: (1 / np.hypot(x, y) - 1) / (1 / 0.37 - 1),
+     lambda a, b: (0.38 + 0.61 * a) * np.array([np.cos(np.pi * b), np.sin(np.pi * b)]), 20),
+], ids=["plate", "ball"])
+def test_the_bars_hold_at_random_points(buran, case, exact, place, widest):
+    points = {f"p{n}": place(*pair)
+              for n, pair in enumerate(np.random.RandomState(1).uniform(size=(200, 2)))}
+    probes = {f"monitors.{name}": f"{{value: T, at: [{x}, {y}]}}"
+              for name, (x, y) in points.items()}
+    answers = {name: exact(*point) for name, point in points.items()}
+    assert judged(bars_over_errors("", buran.converge(case, set=probes), answers)) < widest
