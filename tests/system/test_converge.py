@@ -122,6 +122,7 @@ def test_odd_sequences_are_named(buran):
         assert words in result.stderr
 
 
+@pytest.mark.slow
 def test_a_loose_tolerance_widens_the_bar(buran):
     tight, loose = (buran.converge(CAVITY, set={"solver.tolerance": tolerance}).convergence
                     for tolerance in (1e-9, 1e-2))
@@ -196,7 +197,8 @@ def test_k_and_epsilon_are_handed_over(buran, inputs):
         average(result)["values"][0], rel=0.1)
 
 
-@pytest.mark.parametrize("change", [{}, {"time": "{end: 0.5}", "checkpoint": "none"}])
+@pytest.mark.parametrize("change", [
+    {}, pytest.param({"time": "{end: 0.5}", "checkpoint": "none"}, marks=pytest.mark.slow)])
 def test_ranks_and_pauses_change_no_bit(buran, change):
     whole = buran.converge(CAVITY, set=change)
     steps = whole.convergence["steps"]
