@@ -52,6 +52,10 @@ static bool take_cell(Reading *reading, CsvRow row, int c, const char *text, con
     if (cell_is_placeholder(text))
         return fail_at(reading->error, origin,
                        "'%s' is not a number; fill the gap, or remove the row", text);
+    if (!cell_resembles_number(text) && !layout->by_name && reading->csv->row_count == 0)
+        return fail_at(reading->error, origin,
+                       "'%s' is not a number; mend it, or start the row with # if it is a title",
+                       text);
     /* Without headings, "1 250" may be two cells. */
     if (!numeral->is_number ||
         (numeral->has_gaps && row.separator != ';' && !reading->fits_headings))
@@ -83,12 +87,20 @@ static bool check_no_gap(Reading *reading, CsvRow row, int numbers)
                    numbers, reading->numbers_in_row);
 }
 
+/* A note after a row of numbers is not what a decimal comma would leave there. */
+static bool may_be_split(const Reading *reading, CsvRow row, int width)
+{
+    const int usual = reading->layout.width;
+    return (row.separator == ',' || row.separator == ' ') && width > usual &&
+           (reading->numbers_in_row < usual || cell_resembles_number(cell_at(row, usual).text));
+}
+
 static bool read_row(Reading *reading, CsvRow row)
 {
     Csv *csv = reading->csv;
     const CsvLayout *layout = &reading->layout;
     const int width = row_width(row);
-    if ((row.separator == ',' || row.separator == ' ') && width > layout->width)
+    if (may_be_split(reading, row, width))
         return refuse_width(reading, row, width, layout->width);
     reading->widest = greater_int(reading->widest, width);
     reading->narrowest = csv->row_count == 0 ? width : lesser_int(reading->narrowest, width);
@@ -129,11 +141,12 @@ static bool check_headings_fit(const Reading *reading)
     if (!headings.start)
         return true;
     if (!layout->by_name) {
-        const bool may_be_split = first.separator == ',' && !reading->marks.hinted[POINT] &&
+        const bool is_all_whole = first.separator == ',' && !reading->marks.hinted[POINT] &&
+                                  !reading->marks.hinted[COMMA] &&
                                   !reading->marks.seen[POINT].line &&
                                   !reading->marks.seen[COMMA].line;
         const int width = row_width(headings);
-        return !may_be_split || layout->width <= width ||
+        return !is_all_whole || layout->width <= width ||
                !numeral_of(cell_at(first, width).text).is_number ||
                refuse_width(reading, first, layout->width, width);
     }

@@ -109,6 +109,7 @@ static bool try_headings(const Csv *csv, CsvRow row, CsvRow headings, CsvLayout 
     layout->width = headings_width(headings);
     for (int skipped = 0; skipped <= MAX_ROWS_OF_UNITS; skipped++) {
         layout->first = row_next(layout->first);
+        layout->sound = layout->first;
         const Census census = census_of(layout->first, layout, csv->column_count);
         if (census.resembling + census.placeholders > 0)
             return true;
@@ -128,13 +129,21 @@ static bool find_by_name(const Csv *csv, CsvRow row, CsvLayout *layout)
     return false;
 }
 
+/* As "Height,12" is, with a blank row between it and a table that has none. */
+static bool is_labelled_and_apart(CsvRow row)
+{
+    const Cells label = cell_at(row, 0);
+    return text_name_length(label.text) > 0 && !cell_is_placeholder(label.text) &&
+           row_is_blank(row_after(row)) && !row_is_blank(row_after(row_next(row)));
+}
+
 /* A first row with a fault must not pass for a title, or it would be lost without a word. */
 static bool is_faulty_data(CsvRow row, const CsvLayout *layout, int columns)
 {
     const Census census = census_of(row, layout, columns);
     if (census.resembling + census.placeholders == columns)
         return true;
-    if (census.numbers == 0)
+    if (census.numbers == 0 || is_labelled_and_apart(row))
         return false;
     if (layout->headings.start && headings_width(layout->headings) >= row_width(row))
         return true;
@@ -166,6 +175,7 @@ static bool find_by_place(const Csv *csv, CsvRow row, CsvLayout *layout)
         }
         if (!layout->first.start)
             layout->first = row;
+        layout->sound = row;
         layout->width = row_width(row);
         if (census_of(row, layout, columns).numbers == columns)
             break;
@@ -182,12 +192,12 @@ static bool is_better(const CsvLayout *layout, const CsvLayout *best, int column
     const CsvLayout *both[] = {layout, best};
     int rank[2];
     for (int n = 0; n < 2; n++) {
-        const CsvRow first = both[n]->first, next = row_next(first);
-        rank[n] = 2 * (census_of(first, both[n], columns).numbers == columns) +
+        const CsvRow sound = both[n]->sound, next = row_next(sound);
+        rank[n] = 2 * (census_of(sound, both[n], columns).numbers == columns) +
                   (!*next.start || census_of(next, both[n], columns).resembling > 0);
     }
     return rank[0] != rank[1] ? rank[0] > rank[1]
-                              : rank[0] == 3 && layout->first.number < best->first.number;
+                              : rank[0] == 3 && layout->sound.number < best->sound.number;
 }
 
 typedef bool (*Search)(const Csv *csv, CsvRow row, CsvLayout *layout);

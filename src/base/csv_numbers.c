@@ -68,7 +68,8 @@ Numeral numeral_of(const char *cell)
         numeral.is_number = true;
         numeral.mark = (char)(is_mark ? first : 0);
         numeral.could_part = parted && !text[parted] && parse(text, parted, &numeral.as_thousands);
-    } else if (parted && text[parted] != first && parse(text, parted, &numeral.value)) {
+    } else if (parted && text[parted] != first && (!text[parted] || text[parted + 1]) &&
+               parse(text, parted, &numeral.value)) {
         numeral.is_number = true;
         numeral.is_parted = is_mark;
         numeral.has_gaps = first == ' ';

@@ -1,6 +1,7 @@
 #include "study/findings.h"
 
 #include "base/numbers.h"
+#include "base/text.h"
 #include "buran/version.h"
 #include "io/json.h"
 
@@ -149,13 +150,14 @@ void findings_print(const Findings *findings, const Console *console)
     const int first_level = greater_int(findings->count - SHOWN_LEVELS, 0);
     int width = (int)strlen("monitor");
     for (int m = 0; m < spec->monitor_count; m++)
-        width = greater_int(width, (int)strlen(spec->monitors[m].name));
+        width = greater_int(width, text_width(spec->monitors[m].name));
     say(report, "\n  %-*s", width, "monitor");
     for (int level = first_level; level < findings->count; level++)
         say(report, " %12s %d", "level", level + 1);
     say(report, " %17s %6s %14s  verdict\n", "+- uncertainty", "order", "extrapolated");
     for (int m = 0; m < spec->monitor_count; m++) {
-        say(report, "  %-*s", width, spec->monitors[m].name);
+        say(report, "  %-*s", text_field_width(spec->monitors[m].name, width),
+            spec->monitors[m].name);
         print_row(report, findings, m, first_level);
     }
     say(report, "\n");

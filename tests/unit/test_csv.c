@@ -63,6 +63,7 @@ static void dialects_give_the_same_columns(void **arena)
                 "| hour | T |\n|--|--|\n| 0 | -2.25 |\n| 1.5 | 1000 |\n");
     expect_rows(*arena, request(NULL, NULL), "0 -2,25\n1,5 1000\n");
     expect_rows(*arena, request(NULL, NULL), "0 -2.25\n1.5\t1000\n");
+    expect_rows(*arena, request(NULL, NULL), "Site,Oslo\nHeight,12\n\n0,-2.25\n1.5,1000,noon\n");
     expect_rows(*arena, request(NULL, NULL), "Station,5\n0,-2.25\n1.5,1000\n");
     expect_rows(*arena, request(NULL, NULL), "0,-2.25\n1.5,1000\n");
 }
@@ -103,6 +104,8 @@ static void a_faulty_first_row_is_not_taken_for_a_title(void **arena)
         expect_fault(*arena, request("hour", "T"), text, "f.csv:2:");
         expect_fault(*arena, request(NULL, NULL), text, "f.csv:");
     }
+    expect_fault(*arena, request(NULL, NULL), "Run 3, 12\n100.000, 1.000\n200.000, 2.000\n",
+                 "a title");
     expect_fault(*arena, request(NULL, NULL), "NaN,1\n1,2\n2,3\n", "f.csv:1:1");
     expect_fault(*arena, request(NULL, NULL), "0,1\n1;2\n2;3\n", "one separator");
 }
