@@ -1,6 +1,7 @@
 #include "study/study.h"
 
 #include "base/numbers.h"
+#include "io/report.h"
 #include "run/memory.h"
 #include "run/resume.h"
 #include "study/findings.h"
@@ -111,6 +112,13 @@ static bool take_folder(Study *study)
     return study->owns_folder && publish(study);
 }
 
+static bool outdate_report(const Study *study)
+{
+    if (study->team->rank == 0)
+        report_remove(study->options->folder, study->error);
+    return team_agree(study->team, study->error);
+}
+
 static void announce_level(const Study *study, const Job *job, bool recalled)
 {
     const int level = study->findings.count;
@@ -128,7 +136,7 @@ static bool carry_out(Study *study, Job *job)
     if (!folder_is_free(job) || !job_build(job) || !job_load(job, &complete) || !take_folder(study))
         return false;
     const bool recalled = complete && readings_recall(readings, job);
-    const bool ended = recalled || level_solve(job, readings);
+    const bool ended = recalled || (outdate_report(study) && level_solve(job, readings));
     const double steps = greater((double)(job->clock.step - job->first_step), 1);
     study->step_seconds = recalled ? 0 : (wall_seconds() - job->options->case_started) / steps;
     /* A request that came on the last step holds for the levels to come. */
