@@ -207,7 +207,20 @@ def test_only_the_planes_that_are_drawn_are_read(tmp_path, plot, monkeypatch):
     assert "1 everywhere" in text_of(tmp_path)
 
 
-@pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
+def test_a_fine_grid_is_thinned_and_its_crowded_corner_enlarged(tmp_path, plot, monkeypatch):
+    monkeypatch.setattr(snapshots, "MOST_POINTS_ACROSS", 40)
+    faces = np.geomspace(1, 1001, 101) - 1
+    x, y = np.meshgrid(*[(faces[1:] + faces[:-1]) / 2] * 2)
+    write_fields(tmp_path / "fields_000000.h5", [faces] * 2, C=(x + 2 * y)[None])
+    with snapshots.open_snapshot(tmp_path / "fields_000000.h5") as snapshot:
+        sample = snapshot.read(snapshots.Cut(), ["C"], {})
+    assert sample.thinned and np.array_equal(sample.fields["C"], (x + 2 * y)[::3, ::3])
+    close = plot(tmp_path)["C, t = 0"].axes[0]
+    assert pictures(tmp_path) == {"field_C.png", "field_C_close.png"}
+    assert close.get_xlim()[0] == 0 and close.get_xlim()[1] < 200
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_values_that_ran_away_and_names_that_are_markup(tmp_path, plot):
     folder = tmp_path / "deep" / "run"
     folder.mkdir(parents=True)

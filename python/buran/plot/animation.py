@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -21,7 +21,7 @@ from .stills import AREA_POINTS, heading_of, panel_along
 from .style import LINE_COLOURS, Sheet, plain
 
 
-def film_frames(sheet: Sheet, views: list[Axes], samples: list[Sample],
+def film_frames(sheet: Sheet, views: list[Axes], samples: Iterable[Sample],
                 paint: Callable[[Sample], object],
                 heading: Callable[[Sample], str]) -> Iterator[bytes]:
     sheet.heading.set_text("")
@@ -40,17 +40,21 @@ def film_frames(sheet: Sheet, views: list[Axes], samples: list[Sample],
                 artist.remove()
             for spine in axes.spines.values():
                 axes.draw_artist(spine)
-        yield sheet.encode("jpeg", quality=85, subsampling=0)
+        yield sheet.encode("jpeg", quality=80)
 
 
-def animate(quantity: Quantity, samples: list[Sample], run: Run, choices: Choices) -> Film:
-    """One range of colours, or of the vertical axis, serves all frames."""
-    extremes = extremes_of(np.array([extremes_of(quantity.values(one)) for one in samples]))
-    given, last = choices.ranges.get(quantity.name), samples[-1]
+def animate(quantity: Quantity, last: Sample, read_frames: Callable[[], Iterable[Sample]], run: Run,
+            choices: Choices) -> Film:
+    """One scale serves all frames. They are read twice, as together they may not fit in memory."""
+    ends, by_area = [np.nan], [np.empty(0)]
+    for sample in read_frames():
+        values = quantity.values(sample)
+        ends += extremes_of(values)
+        by_area += [nearest(values, sample, AREA_POINTS).ravel()] if len(last.axes) > 1 else []
+    extremes, given = extremes_of(np.array(ends)), choices.ranges.get(quantity.name)
     paint: Callable[[Sample], object]
     if len(last.axes) > 1:
-        by_area = np.array([nearest(quantity.values(one), one, AREA_POINTS) for one in samples])
-        scale = choose_scale(quantity.name, extremes, by_area, given)
+        scale = choose_scale(quantity.name, extremes, np.concatenate(by_area), given)
         picture = Map(run, quantity, last, scale, "")
         sheet, views, paint = picture.sheet, picture.views, picture.paint
     else:
@@ -66,6 +70,6 @@ def animate(quantity: Quantity, samples: list[Sample], run: Run, choices: Choice
             return views[0].plot(sample.axes[0].centres, drawable(quantity.values(sample)),
                                  color=LINE_COLOURS[0], linewidth=1.4)
 
-    frames = film_frames(sheet, views, samples, paint,
+    frames = film_frames(sheet, views, read_frames(), paint,
                          lambda sample: heading_of(quantity.label, sample, run))
     return Film(quantity.label, list(frames), sheet.width)

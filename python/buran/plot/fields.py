@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from ..startup import Failure
 from .animation import animate
 from .choices import Choices
+from .close_up import close_up
 from .page import Block, Note, Player, Section
 from .quantities import Quantity, available, worth_drawing
 from .run import Run
@@ -114,9 +116,9 @@ def players(series: Series, quantities: list[Quantity], like: Sample, run: Run, 
     moving = [one for one in quantities if one.name != "material"]
     films = []
     for quantity in moving if choices.fields else moving[:MOST_FILMS]:
-        if len(samples := list(read_frames(series, quantity, like, choices, faults))) > 1:
-            films.append(animate(quantity, samples, run, choices))
-    if films:
+        frames = partial(read_frames, series, quantity, like, choices, faults)
+        films.append(animate(quantity, like, frames, run, choices))
+    if films := [film for film in films if len(film.frames) > 1]:
         yield Player(films, f"{len(films[0].frames)} of {len(series.paths)} files, "
                             "on one scale throughout.")
 
@@ -136,10 +138,13 @@ def draw_series(series: Series, run: Run, choices: Choices, faults: list[str]) -
         if len(sample.axes) == 1:
             yield from draw_line(stem if series.name else "fields", drawn, sample, run, choices)
         else:
-            plane = f"_{cut.normal}{cut.at:g}" if choices.cuts and cut.normal else (
-                f"_{cut.normal}" if cut.normal else "")
-            yield from (draw_map(f"{stem}_{one.name}{plane}", one, sample, run, choices)
-                        for one in drawn)
+            plane = cut.normal and f"_{cut.normal}" + (f"{cut.at:g}" if choices.cuts else "")
+            views = {plane: sample}
+            if not choices.window and (window := close_up(sample)):
+                views[f"{plane}_close"] = read(series.shown, cut, drawn,
+                                               replace(choices, window=window))
+            yield from (draw_map(f"{stem}_{one.name}{suffix}", one, view, run, choices)
+                        for one in drawn for suffix, view in views.items())
         if cut is series.cuts[0]:
             yield from players(series, drawn, sample, run, choices, faults)
 

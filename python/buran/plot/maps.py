@@ -69,7 +69,8 @@ class Map:
         axes.xaxis.set_major_locator(ticks_for(inches[0], 0.65))
         axes.yaxis.set_major_locator(ticks_for(inches[1], 0.3 if inches[1] < 2 else 0.55))
         if self.run.axisymmetric and y.name == "y" and y.low == 0:
-            axes.spines["bottom"].set(linestyle=(0, (9, 2, 1.5, 2)), linewidth=1.3)
+            axes.spines["bottom"].set(linestyle=(0, (9, 2, 1.5, 2)), linewidth=0.9,
+                                      position=("outward", 2))
 
     def _key(self) -> None:
         scale, level = self.scale, self.layout.bar_is_level

@@ -62,4 +62,4 @@ def worth_drawing(quantity: Quantity, sample: Sample) -> bool:
 
 
 def materials_in(sample: Sample) -> list[int]:
-    return [int(n) for n in np.unique(sample.fields.get("material", [])) if n >= 0]
+    return sorted({int(n) for n in np.unique(sample.fields.get("material", [])) if n >= 0})

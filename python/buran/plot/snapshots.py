@@ -17,7 +17,7 @@ from .tables import Array
 
 AXES = "xyz"
 GEOMETRY = ("material", "open_fraction")
-MOST_POINTS_ACROSS, MOST_POINTS_ALONG = 2048, 100_000
+MOST_POINTS_ACROSS, MOST_POINTS_ALONG, MOST_SKIPPED = 2048, 100_000, 16
 # Beyond this a value has run away, and its square or its range would overflow.
 LARGEST = 1e150
 
@@ -134,21 +134,29 @@ class Snapshot:
         return Sample([axis for _, axis in parts.values()], fields, place, self.step, self.time,
                       any(part.step > 1 for part in cells.values()))
 
+    def _block(self, name: str, cells: dict[str, slice]) -> Array:
+        """Cells that are a few apart along x are read as whole rows, which is far quicker."""
+        z, y, x = (cells.get(axis, 0) for axis in AXES[::-1])
+        if isinstance(x, slice) and 1 < x.step <= MOST_SKIPPED:
+            rows = self.file["fields"][name][z, y, x.start:x.stop]
+            values = np.take(rows, range(0, x.stop - x.start, x.step), axis=len(cells) - 1)
+        else:
+            values = self.file["fields"][name][z, y, x]
+        return drawable(np.asarray(values, dtype=float))
+
     def _values(self, name: str, cut: Cut, cells: dict[str, slice]) -> Array:
         """A plane lies between two layers of cells, but has the geometry of the one it cuts."""
-        def layer(n: int) -> Array:
-            index = tuple(cells.get(axis, n if axis == cut.normal else 0) for axis in AXES[::-1])
-            return drawable(np.asarray(self.file["fields"][name][index], dtype=float))
-
         if not cut.normal:
-            return layer(0)
+            return self._block(name, cells)
         centres, near = self.axes[cut.normal].centres, int(self.axes[cut.normal].cell_at(cut.at))
         far = near + int(np.sign(cut.at - centres[near]))
-        values = layer(near)
-        if name in GEOMETRY or far == near or not 0 <= far < len(centres):
-            return values
-        weight = float((cut.at - centres[near]) / (centres[far] - centres[near]))
-        return values + weight * np.nan_to_num(layer(far) - values)
+        far = far if name not in GEOMETRY and 0 <= far < len(centres) else near
+        first = min(near, far)
+        block = self._block(name, {**cells, cut.normal: slice(first, max(near, far) + 1, 1)})
+        layers = np.moveaxis(block, AXES[::-1].index(cut.normal), 0)
+        values, other = layers[near - first], layers[far - first]
+        weight = (cut.at - centres[near]) / (centres[far] - centres[near]) if far != near else 0
+        return np.asarray(values + weight * np.nan_to_num(other - values))
 
 
 class Unreadable(Failure):

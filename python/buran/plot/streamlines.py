@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.transforms import Affine2D
+from matplotlib.transforms import Affine2D, Transform
 
 from .eddies import eddy_lines
 from .raster import even_points, resample, to_edges
 from .snapshots import AXES, Sample
 from .tables import Array
 
-LINES, COLOUR, WIDTH = 22, "#ffffffd0", 0.65
+MOST_LINES, COLOUR, WIDTH = 20, "#ffffffe0", 0.6
 # Two ways of integrating the stream function must agree to this share of its range.
 AGREEMENT = 0.03
 # Slower flow than this share of the fastest is round-off, or the creep in a solid.
@@ -62,6 +62,12 @@ def flow_in(sample: Sample, axisymmetric: bool) -> Flow | None:
     return Flow(sample, u, v, stream_function(sample, u, v, axisymmetric))
 
 
+def draw_shadow(axes: Axes, lines: list[Array], transform: Transform) -> None:
+    """Keeps white lines visible on the brightest colours."""
+    axes.add_collection(LineCollection(lines, colors="#00000038", linewidths=2.4 * WIDTH,
+                                       transform=transform, zorder=1.5), autolim=False)
+
+
 def draw_arrows(axes: Axes, flow: Flow, lines: list[Array]) -> None:
     """One on each line, staggered so that they do not form a row."""
     arrows = []
@@ -81,12 +87,13 @@ def draw_arrows(axes: Axes, flow: Flow, lines: list[Array]) -> None:
                     headaxislength=5.6, zorder=2)
 
 
-def draw_contours(axes: Axes, flow: Flow, psi: Array, count: int) -> None:
+def draw_contours(axes: Axes, flow: Flow, psi: Array, inches: tuple[float, float]) -> None:
     """Equal areas lie between the lines, so that weak eddies show beside a strong stream."""
     moving = np.where(np.hypot(flow.u, flow.v) > STILL, psi, np.nan)
     by_area = resample(moving, flow.sample, (200, 200))
     if not np.isfinite(by_area).any():
         return
+    count = min(MOST_LINES, int(5 + 7 * min(inches) * np.sqrt(np.isfinite(by_area).mean())))
     levels = np.unique(np.nanquantile(by_area, (np.arange(count) + 0.5) / count))
     x, y, values = to_edges(moving, flow.sample)
     # Repeated edge values would bend the lines where they cross a side, so they are extrapolated.
@@ -97,7 +104,9 @@ def draw_contours(axes: Axes, flow: Flow, psi: Array, count: int) -> None:
     contours = axes.contour(x, y, values, levels, colors=COLOUR, linewidths=WIDTH, zorder=2)
     eddies = list(eddy_lines(x, y, values, levels))
     axes.add_collection(LineCollection(eddies, colors=COLOUR, linewidths=WIDTH, zorder=2))
-    draw_arrows(axes, flow, [line for level in contours.allsegs for line in level] + eddies)
+    lines = [line for level in contours.allsegs for line in level] + eddies
+    draw_shadow(axes, lines, axes.transData)
+    draw_arrows(axes, flow, lines)
 
 
 def draw_traces(axes: Axes, flow: Flow, inches: tuple[float, float]) -> None:
@@ -107,14 +116,16 @@ def draw_traces(axes: Axes, flow: Flow, inches: tuple[float, float]) -> None:
     x, y = (even_points(axis, n) for axis, n in zip(flow.sample.axes, size))
     # Measured from the corner, as Matplotlib wants more even spacing than far coordinates have.
     shift = Affine2D().translate(x[0], y[0]) + axes.transData
-    axes.streamplot(np.linspace(0, x[-1] - x[0], size[0]), np.linspace(0, y[-1] - y[0], size[1]),
-                    np.where(still, np.nan, u), np.where(still, np.nan, v),
-                    density=[max(0.2, 0.2 * side) for side in inches], transform=shift,
-                    color=COLOUR, linewidth=WIDTH, arrowsize=0.7, zorder=2)
+    traces = axes.streamplot(
+        np.linspace(0, x[-1] - x[0], size[0]), np.linspace(0, y[-1] - y[0], size[1]),
+        np.where(still, np.nan, u), np.where(still, np.nan, v), transform=shift,
+        density=[max(0.2, 0.2 * side) for side in inches], color=COLOUR, linewidth=WIDTH,
+        arrowsize=0.7, zorder=2)
+    draw_shadow(axes, traces.lines.get_segments(), shift)
 
 
 def draw_streamlines(axes: Axes, flow: Flow, inches: tuple[float, float]) -> None:
     if flow.stream_function is None:
         draw_traces(axes, flow, inches)
     else:
-        draw_contours(axes, flow, flow.stream_function, min(LINES, int(5 + 8 * min(inches))))
+        draw_contours(axes, flow, flow.stream_function, inches)
