@@ -43,6 +43,7 @@ provided() {
     libomp-dev) echo '#include <omp.h>' | clang -fopenmp -E -x c - >/dev/null 2>&1 ;;
     libclang-rt-dev) compgen -G "$(clang -print-resource-dir 2>&1)/lib/*/*fuzzer*.a" >/dev/null ;;
     llvm) on_path llvm-symbolizer ;;
+    chromium) on_path "${CHROMIUM:-chromium}" ;;
     slurm-client) on_path sbatch ;;
     iproute2) on_path ip && on_path ss ;;
     python3-pytest-xdist) has_module xdist ;;

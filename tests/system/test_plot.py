@@ -227,7 +227,9 @@ def test_values_that_ran_away_and_names_that_are_markup(tmp_path, plot):
     wild = np.array([np.nan, np.inf, -1e308, 1e308, 1e120, -1, 0, 5] * 2).reshape(1, 4, 4)
     write_fields(folder / "fields_000000.h5", [np.arange(5)] * 2,
                  velocity=np.stack([wild] * 3, axis=-1)[..., ::-1, :], **{"..$^$<": wild * np.nan})
-    (folder / "summary.json").write_text('{"status": "diverged", "monitors": {"<i>": null}}')
+    (folder / "summary.json").write_text(json.dumps({
+        "status": "diverged", "monitors": {"<i>": None}, "balances": {"<i>": {
+            "kind": "rate", "in": 8, "out": 5, "sources": None, "stored": 0, "imbalance": -2}}}))
     (folder / "monitors.csv").write_text("step,time,../$^$,_\n0,0,1,nan\n1,1,-1e308,inf\n")
     (folder / "residuals.csv").write_text("step,_$^$_residual,_$^$_iterations\n1,0,0\n2,nan,0\n")
     plot(folder)
@@ -235,6 +237,7 @@ def test_values_that_ran_away_and_names_that_are_markup(tmp_path, plot):
     assert all(re.fullmatch(r"[\w.]+", name) for name in pictures(folder))
     page = text_of(folder)
     assert "The run diverged" in page and "No finite values" in page and "<i>" not in page
+    assert "&lt;i&gt; rate 8 5 – 0 −2 (−25%)" in re.sub("(<.*?>)+", " ", page)
 
 
 def test_a_run_in_progress_is_drawn_and_left_alone(plate, plot, capfd):

@@ -51,10 +51,10 @@ class Player:
     def html(self) -> str:
         options = "".join(f"<option>{escape(film.label)}</option>" for film in self.films)
         films = "\n".join(film.html(n == 0) for n, film in enumerate(self.films))
-        return (f'<div class="row"><figure class="player">{films}<div class="controls">'
+        return (f'<figure class="player">{films}<div class="controls">'
                 f'<button type="button">Play</button><select aria-label="Field">{options}</select>'
                 '<input type="range" min="0" value="0" aria-label="Frame"><output></output></div>'
-                f"<figcaption>{escape(self.caption)}</figcaption></figure></div>")
+                f"<figcaption>{escape(self.caption)}</figcaption></figure>")
 
 
 @dataclass(frozen=True)
