@@ -54,7 +54,8 @@ static bool take_cell(Reading *reading, CsvRow row, int c, const char *text, con
                        "'%s' is not a number; fill the gap, or remove the row", text);
     if (!cell_resembles_number(text) && !layout->by_name && reading->csv->row_count == 0)
         return fail_at(reading->error, origin,
-                       "'%s' is not a number; mend it, or start the row with # if it is a title",
+                       "'%s' is not a number; mend it, name the columns in the case if they are "
+                       "not the first, or start the row with # if it is a title",
                        text);
     /* Without headings, "1 250" may be two cells. */
     if (!numeral->is_number ||
