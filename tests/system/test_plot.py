@@ -207,6 +207,13 @@ def test_only_the_planes_that_are_drawn_are_read(tmp_path, plot, monkeypatch):
     assert "1 everywhere" in text_of(tmp_path)
 
 
+def test_a_default_plane_passes_where_the_cells_crowd(tmp_path, plot):
+    faces = [np.linspace(0, 1, 5)] * 2 + [np.array([0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 3, 9])]
+    write_fields(tmp_path / "fields_000000.h5", faces, T=np.ones((8, 4, 4)))
+    assert {heading.split(",")[0] for heading in plot(tmp_path)} == {
+        "T on x = 0.5", "T on y = 0.5", "T on z = 0.3"}
+
+
 def test_a_fine_grid_is_thinned_and_its_crowded_corner_enlarged(tmp_path, plot, monkeypatch):
     monkeypatch.setattr(snapshots, "MOST_POINTS_ACROSS", 40)
     faces = np.geomspace(1, 1001, 101) - 1

@@ -2,22 +2,10 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from .snapshots import Axis, Sample, Window
-
-SHARE_OF_CELLS, SHARE_OF_LENGTH = 2 / 3, 1 / 3
-
-
-def crowded_part(axis: Axis) -> tuple[float, float]:
-    count = max(1, round(SHARE_OF_CELLS * len(axis.centres)))
-    first = int(np.argmin(axis.faces[count:] - axis.faces[:-count]))
-    return float(axis.faces[first]), float(axis.faces[first + count])
+from .snapshots import CROWD, Sample, Window
 
 
 def close_up(sample: Sample) -> Window:
     """Empty unless the cells crowd along both axes."""
-    parts = [crowded_part(axis) for axis in sample.axes]
-    crowded = all(high - low < SHARE_OF_LENGTH * (axis.high - axis.low)
-                  for axis, (low, high) in zip(sample.axes, parts))
-    return {axis.name: part for axis, part in zip(sample.axes, parts) if crowded}
+    crowded = all(axis.crowds for axis in sample.axes)
+    return {axis.name: axis.shortest_run(CROWD) for axis in sample.axes if crowded}

@@ -70,7 +70,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--fields", action="extend", type=lambda text: [name.strip() for name in text.split(",")],
         default=[], metavar="NAME,...", help="draw only these; u, v and w are the velocity's parts")
     add("--slice", action="append", type=plane, default=[], metavar="AXIS=POSITION",
-        help="a plane through a 3D run; repeatable; default: the three middle ones")
+        help="a plane through a 3D run; repeatable; default: one across each axis")
     add("--window", action="append", type=axis_interval, default=[], metavar="AXIS=FROM:TO",
         help="draw only this part of the fields; repeatable")
     add("--range", action="append", type=interval, default=[], metavar="NAME=LOW:HIGH",

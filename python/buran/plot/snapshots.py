@@ -20,6 +20,8 @@ GEOMETRY = ("material", "open_fraction")
 MOST_POINTS_ACROSS, MOST_POINTS_ALONG, MOST_SKIPPED = 2048, 100_000, 16
 # Beyond this a value has run away, and its square or its range would overflow.
 LARGEST = 1e150
+# Cells crowd where this share of them takes under half that share of the length.
+CROWD = 2 / 3
 
 Window = Mapping[str, tuple[float, float]]
 
@@ -41,6 +43,19 @@ class Axis:
     @property
     def unused(self) -> bool:
         return self.name != "x" and self.faces.tolist() == [-0.5, 0.5]
+
+    def shortest_run(self, share: float) -> tuple[float, float]:
+        """Where that share of the cells lies closest together; of equal places, the middle one."""
+        count = max(1, round(share * len(self.centres)))
+        lengths = self.faces[count:] - self.faces[:-count]
+        shortest = np.flatnonzero(lengths <= lengths.min() * (1 + 1e-9))
+        first = shortest[len(shortest) // 2]
+        return float(self.faces[first]), float(self.faces[first + count])
+
+    @property
+    def crowds(self) -> bool:
+        low, high = self.shortest_run(CROWD)
+        return high - low < CROWD / 2 * (self.high - self.low)
 
     def cell_at(self, positions: Array | float) -> np.typing.NDArray[np.intp]:
         return np.asarray(np.searchsorted(self.faces[1:-1], positions))
@@ -109,7 +124,7 @@ class Snapshot:
         return bool(self.file["fields"][name].ndim > len(AXES))
 
     def cuts(self, chosen: list[Cut], window: Window) -> list[Cut]:
-        """By default the three middle planes, the largest first."""
+        """By default three, the largest first: in the middle, or where the cells crowd."""
         if len(self.spanned) < len(AXES):
             return [Cut()]
         if chosen:
@@ -118,7 +133,9 @@ class Snapshot:
         ends = {name: (max(axis.low, window.get(name, (-math.inf,))[0]),
                        min(axis.high, window.get(name, (math.inf,))[-1]))
                 for name, axis in self.axes.items()}
-        return [Cut(name, sum(ends[name]) / 2)
+        focus = {name: ends[name] if name in window or not axis.crowds else axis.shortest_run(0.25)
+                 for name, axis in self.axes.items()}
+        return [Cut(name, sum(focus[name]) / 2)
                 for name in sorted("zyx", key=lambda name: ends[name][1] - ends[name][0])]
 
     def read(self, cut: Cut, names: list[str], window: Window) -> Sample:
