@@ -24,6 +24,7 @@ target_sources(buran_core PRIVATE
   bodies/body_traction.c
   bodies/body_walls.c
   bodies/wall_bend.c
+  common/account.c
   common/body_sight.c
   common/burial.c
   common/fault.c
@@ -79,6 +80,7 @@ target_sources(buran_core PRIVATE
   model.c
   model_access.c
   model_memory.c
+  model_balances.c
   model_point.c
   model_succession.c
   model_summary.c
@@ -101,6 +103,7 @@ target_sources(buran_core PRIVATE
   scalars/potentials.c
   scalars/region_flux.c
   scalars/scalar.c
+  scalars/scalar_account.c
   scalars/scalar_state.c
   scalars/scalars.c
   scalars/scalars_backlog.c

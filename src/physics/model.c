@@ -160,6 +160,7 @@ static bool create_parts(Model *model, const int ranks[AXES], const Model *earli
     else
         transient_create(&model->transient, model->flow, &model->scalars, model->eddies.k_epsilon,
                          earlier ? &earlier->transient : NULL);
+    balances_create(model);
     return team_allocated(setting->team, arena, error) && beds_create(&model->beds, model, error);
 }
 
@@ -329,6 +330,7 @@ bool model_prepare(Model *model, Error *error)
     scalars_settle(&model->scalars, 0);
     settle_traction(model);
     split_start(&model->scalars, 0);
+    balances_take_up(model, true);
     return prepared && scalars_check_potentials(&model->scalars, error);
 }
 
@@ -362,6 +364,7 @@ bool model_resume(Model *model, double time, Error *error)
     }
     settle_traction(model);
     split_start(&model->scalars, time);
+    balances_take_up(model, false);
     return check_data(model, true, error);
 }
 
@@ -425,11 +428,13 @@ bool model_advance(Model *model, double time, double step, double next_time, Err
     if (statistics_are_due(&model->statistics, (Step){time, step, next_time}))
         model_catch_up(model);
     statistics_begin_step(&model->statistics, (Step){time, step, next_time});
+    balances_begin_step(model, (Step){time, step, next_time});
     model->setting.fields.time = next_time;
     if (!move_geometry(model, next_time, error))
         return false;
     if (!transient_advance(&model->transient, (Step){time, step, next_time}, error))
         return model_check(model, error);
+    balances_finish_step(model);
     settle_traction(model);
     if (!beds_advance(&model->beds, model, (Step){time, step, next_time}, error))
         return model_check(model, error);

@@ -128,6 +128,7 @@ static void write_row(const void *context, const Row *row)
 bool model_write_field(Model *model, NamedField field, const double *values)
 {
     model_catch_up(model);
+    balances_expect_jump(model);
     Equation *equation = equation_of(model, field.id);
     const Copy copy = copy_of(model, field, values, equation->values);
     Tally changes;

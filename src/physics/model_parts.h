@@ -20,6 +20,8 @@ struct Model {
     Eddies eddies;                      /* of a turbulent one */
     Beds beds;
     bool is_successor; /* it never sees time 0, so its shapes need not suit that */
+    bool is_inheriting;
+    Account mass;
     Steady steady;
     Transient transient;
     Statistics statistics;
@@ -37,3 +39,19 @@ struct Model {
 /* As model_create, with the shapes that the beds of `earlier` have now, unless that is NULL. */
 Model *model_create_after(const Case *spec, const Team *team, const int ranks[AXES],
                           const Model *earlier, Error *error);
+
+/* Local. That of the flow's fluid, or 1 without materials. */
+double model_density(const Model *model);
+
+/* Local. Whether any can enter through the facets of the passage, and the mass that does. */
+bool model_walls_pass_mass(const Model *model);
+double model_facet_mass_flux(const Model *model, size_t facet);
+
+/* The accounts of a transient model. These three are local. */
+void balances_create(Model *model);
+void balances_begin_step(Model *model, Step step);
+void balances_finish_step(Model *model);
+
+/* Collective. Before its fields are replaced, and when they are settled after that or a start. */
+void balances_expect_jump(Model *model);
+void balances_take_up(Model *model, bool afresh);

@@ -87,11 +87,14 @@ static bool mend_flow(Model *model, double time, Error *error)
 bool model_inherit(Model *successor, Model *model, Error *error)
 {
     const double time = model->setting.fields.time;
+    balances_expect_jump(model);
+    successor->is_inheriting = true;
     state_copy(&successor->setting.state, &model->setting.state);
     if (successor->flow && successor->flow->bodies)
         bodies_clear(successor->flow->bodies);
     if (!model_resume(successor, time, error) || !mend_flow(successor, time, error))
         return false;
+    successor->is_inheriting = false;
     inherit_reports(successor, model);
     /* A backward difference would go on with exchanges that covered cells no longer repay. */
     successor->scalars.last_step = 0;

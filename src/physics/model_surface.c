@@ -2,9 +2,9 @@
 #include "physics/bodies/body_stress.h"
 #include "physics/flow/drive.h"
 #include "physics/flow/side_forces.h"
-#include "physics/materials/enthalpy_balance.h"
 #include "physics/model_parts.h"
 #include "physics/scalars/region_flux.h"
+#include "physics/scalars/scalar_account.h"
 
 #include <math.h>
 
@@ -17,17 +17,10 @@ typedef struct {
     double *result;
 } Surface;
 
-static double given_density(const Case *spec)
+double model_density(const Model *model)
 {
+    const Case *spec = model->setting.spec;
     return spec->material_count > 0 ? spec->materials[spec->flow.fluid].density->value : 1;
-}
-
-static void complete_carried(Scalar *scalar)
-{
-    if (scalar->enthalpy)
-        enthalpy_complete(scalar->enthalpy);
-    else
-        equation_complete(&scalar->equation);
 }
 
 static double face_flux(const Surface *surface, const int cell[AXES])
@@ -36,12 +29,11 @@ static double face_flux(const Surface *surface, const int cell[AXES])
     if (surface->subject != FLUX_OF_MASS)
         return balance_face_flux(&model->scalars.fields[surface->subject].equation, surface->axis,
                                  cell);
-    const Case *spec = model->setting.spec;
     double volume = 0;
     if (model->velocity)
         carrier_flux(&model->velocity->carrier, &model->setting.cells,
                      &(FaceRow){surface->axis, {cell[0], cell[1], cell[2]}, 1}, &volume);
-    return volume * given_density(spec) *
+    return volume * model_density(model) *
            heft_at(&model->setting, row_of_node(&model->setting.cells.block, cell).at);
 }
 
@@ -61,7 +53,7 @@ static void sweep_fluxes(const Surface *surface)
 {
     Model *model = surface->model;
     if (surface->subject != FLUX_OF_MASS)
-        complete_carried(&model->scalars.fields[surface->subject]);
+        scalar_complete_carried(&model->scalars.fields[surface->subject]);
     sweep_box(&model->setting.cells.block, surface->box, flux_row, surface);
 }
 
@@ -210,21 +202,29 @@ static const double *blown_volumes(const Model *model)
     return bodies && bodies->motion.moves ? bodies->motion.blown : NULL;
 }
 
+bool model_walls_pass_mass(const Model *model)
+{
+    return !model->flow || blown_volumes(model);
+}
+
+double model_facet_mass_flux(const Model *model, size_t facet)
+{
+    const Geometry *passage = model->setting.passage;
+    const Facet *own = &passage->facets[facet];
+    const double *blown = blown_volumes(model);
+    const double volume = blown ? blown[facet] : walls_crossing(&model->scalars.fields->walls, own);
+    return volume * model_density(model) *
+           heft_at(&model->setting, row_of_node(&passage->grid->block, own->cell).at);
+}
+
 static Tally wall_mass_flux(const Model *model, const Locus *locus)
 {
-    const Case *spec = model->setting.spec;
     const Geometry *passage = model->setting.passage;
-    const double *blown = blown_volumes(model);
     Tally flux = tally_empty();
-    for (size_t f = 0; (blown || !model->flow) && f < passage->facet_count; f++) {
+    for (size_t f = 0; model_walls_pass_mass(model) && f < passage->facet_count; f++) {
         const Facet *facet = &passage->facets[f];
-        if (!hole_locus_covers(spec, locus, facet->region, facet->centre))
-            continue;
-        const double volume =
-            blown ? blown[f] : walls_crossing(&model->scalars.fields->walls, facet);
-        const double heft =
-            heft_at(&model->setting, row_of_node(&passage->grid->block, facet->cell).at);
-        tally_add(&flux, &(double){volume * given_density(spec) * heft}, 1);
+        if (hole_locus_covers(model->setting.spec, locus, facet->region, facet->centre))
+            tally_add(&flux, &(double){model_facet_mass_flux(model, f)}, 1);
     }
     return flux;
 }
@@ -233,8 +233,7 @@ static Tally wall_mass_flux(const Model *model, const Locus *locus)
 static const Scalar *balanced(Model *model, int subject)
 {
     Scalar *scalar = &model->scalars.fields[subject];
-    source_update(&scalar->source, model->setting.fields.time);
-    complete_carried(scalar);
+    scalar_complete_terms(scalar, model->setting.fields.time);
     return scalar;
 }
 

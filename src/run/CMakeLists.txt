@@ -6,6 +6,7 @@ add_dependencies(buran_core buran_commit)
 target_include_directories(buran_core PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 
 target_sources(buran_core PRIVATE
+  balances.c
   clock.c
   communication.c
   console.c

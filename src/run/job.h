@@ -4,6 +4,7 @@
 #include "grid/traffic.h"
 #include "io/folder.h"
 #include "io/table.h"
+#include "run/balances.h"
 #include "run/clock.h"
 #include "run/monitors.h"
 #include "run/progress.h"
@@ -51,6 +52,7 @@ typedef struct {
     Watch watch;
     Progress progress;
     Outcome outcome;
+    Balances balances; /* as the summary has them */
 
     bool resumed, newest_damaged;
     int64_t first_step;        /* where this process took over */

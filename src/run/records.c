@@ -2,6 +2,7 @@
 
 #include "buran/version.h"
 #include "io/checkpoint.h"
+#include "physics/model_balances.h"
 
 static bool open_tables(Job *job)
 {
@@ -96,6 +97,7 @@ bool record_checkpoint(Job *job)
     if (job->checkpoint_step == job->clock.step)
         return true;
     job_enter(job, PHASE_CHECKPOINTS);
+    model_suspend_balances(job->model);
     CheckpointLabel label = {job->clock.step, job->clock.time, job->spec->text, buran_build()};
     if (!records_flush(job) ||
         !checkpoint_write(job->options->folder, &job->spec->output.hints, model_grid(job->model),

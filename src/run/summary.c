@@ -79,6 +79,7 @@ static void write_members(Json *json, const Job *job, uint64_t checksum)
         json_number(json, spec->monitors[n].name, monitors_values(job->monitors)[n], EXACT_DIGITS);
     json_end(json);
     write_expectations(json, spec);
+    balances_write(json, &job->balances);
     write_times(json, job);
 }
 
@@ -86,6 +87,9 @@ bool summary_write(Job *job)
 {
     job_enter(job, PHASE_FIELDS);
     uint64_t checksum = checksum_solution(model_state(job->model));
+    job->balances = balances_draw_up(job->spec, job->model, &job->arena);
+    if (!team_allocated(job->team, &job->arena, job->error))
+        return false;
     const Busiest busiest = communication_busiest(job->team);
     job_enter(job, PHASE_FIELDS);
     Path path = path_join(job->options->folder, SUMMARY_FILE);
@@ -160,6 +164,7 @@ void summary_print(const Job *job)
     FILE *report = job->console->report;
     print_outcome(report, job);
     print_monitors(report, job);
+    balances_print(report, &job->balances);
     print_times(report, job);
     say(report, "Results are in %s\n", job->options->folder);
 }

@@ -15,7 +15,9 @@ target_sources(buran_core PRIVATE
   equation.c
   explicit.c
   extension.c
+  gains.c
   implicit.c
+  meter.c
   slivers.c
   plane_fit.c
   quadric_fit.c

@@ -4,6 +4,7 @@
 
 #include "grid/state.h"
 #include "transport/equation.h"
+#include "transport/meter.h"
 
 /* What a scheme advances. It outlives the scheme. */
 typedef struct {
@@ -16,6 +17,8 @@ typedef struct {
      * equation_complete; whoever changes the values clears `equation->complete`. */
     void (*move_to)(void *owner, double time);
     void *owner;
+
+    Meter *meter; /* or NULL; gets what is carried through the sides */
 } Advected;
 
 typedef struct {

@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "transport/central.h"
+#include "transport/side_value.h"
 #include "transport/turning.h"
 
 /* With one diffusivity, the links along a row come from the axes alone. */
@@ -90,16 +91,6 @@ static void add_open_source(const Equation *equation, const Row *row, double *ga
                               (equation->source_at ? equation->source_at[at] : 0);
         gain[i] += equation->open[at] > 0 ? equation->open[at] * volume * source : 0;
     }
-}
-
-static double boundary_face_value(const Equation *equation, const Edge *edge, const double *node,
-                                  bool enters)
-{
-    if (enters)
-        return node[edge->outward];
-    return convection_outflow_value(equation->convection, *node,
-                                    edge->reach * (*node - node[-edge->outward]),
-                                    node[edge->outward] - *node);
 }
 
 static void close_face_values(const Equation *equation, const FaceRow *faces, const double *flux,

@@ -1,6 +1,8 @@
 /* The two schemes along a line, in the coordinate of mass, where the ratio only translates. */
 #include "transport/compact.h"
 
+#include "transport/gains.h"
+
 #include <math.h>
 
 /* CABARET's extrapolation follows a characteristic through the cell. There is none beside a wall or
@@ -154,6 +156,9 @@ static void sweep_lines(Compact *scheme, Pass pass)
         sweep_box(block, wider, gather_row, &pass);
     compact_close_lines(&pass);
     sweep_box(block, box, face_row, &lines);
+    if (pass.kind == 0 && scheme->field.meter)
+        gains_of_swept(block, pass.axis, lines.swept, scheme->carried,
+                       lines.share * scheme->field.equation->capacity, scheme->field.meter);
     sweep(block, cell_row, &lines);
     *faces = scheme->next;
     scheme->next = lines.faces;

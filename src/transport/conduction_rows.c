@@ -24,6 +24,11 @@ static void refold(double *to, const double *from, int n, bool folds)
         to[i] = from[i];
 }
 
+void conduction_unfold_row(double *to, const double *from, int n)
+{
+    refold(to, from, n, false);
+}
+
 void conduction_refold_row(const Conduction *job, double *to, const double *from)
 {
     refold(to, from, job->equation->grid->block.n[0], job->layout == ROWS_FOLDING);

@@ -1,4 +1,4 @@
-/* Private to conduction: what follows the loop along a row. */
+/* Private to conduction and its passes: what follows the loop along a row. */
 #pragma once
 
 #include "transport/conduction.h"
@@ -22,6 +22,9 @@ static inline double edge_gain(const Conduction *job, const Edge *edge, double s
 /* Adds what the sides along y and z conduct into `n` cells, from `cell` on. */
 void conduction_close_row(const Conduction *job, const int cell[AXES], int n, const double *f,
                           double *result);
+
+/* Copies a whole folded row into the order of its cells. */
+void conduction_unfold_row(double *to, const double *from, int n);
 
 /* Copies a whole row into the layout that the stage leaves. */
 void conduction_refold_row(const Conduction *job, double *to, const double *from);

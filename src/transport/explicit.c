@@ -4,9 +4,12 @@
 #include "grid/skew.h"
 #include "grid/vector.h"
 #include "transport/balance.h"
-#include "transport/conduction.h"
+#include "transport/conduction_rows.h"
+#include "transport/gains.h"
 #include "transport/slivers.h"
 
+#include <omp.h>
+#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
@@ -48,7 +51,44 @@ typedef struct {
     bool wraps; /* the kernel joins the ends of periodic rows itself */
     bool folds;
     Conduction *plain; /* for each level */
+    Meter *meter;
+    bool threaded;
+    Meter *thread_meters; /* NULL, or one for each thread in place of that */
+    int outer_level;      /* of OpenMP's nesting, outside the pass */
 } Pass;
+
+/* No level outlasts its tile, so it is metered on the way. */
+static void meter_sheets(const Pass *pass, const Parcel *parcel, Meter *meter)
+{
+    const ExplicitStage *stage = &pass->stages[parcel->level];
+    const Equation *equation = pass->equation;
+    const bool solid = equation->grid->block.dimensions == AXES;
+    Sheet sheet = {parcel->box, stage->values, NULL};
+    if (pass->folds && reads_folded(pass->plain[parcel->level].layout))
+        sheet.straighten = conduction_unfold_row;
+    for (int k = parcel->box.low[2]; k < parcel->box.high[2]; k++) {
+        sheet.box.low[2] = k;
+        sheet.box.high[2] = k + 1;
+        if (solid)
+            sheet.values = parcel->read[1 + k - parcel->box.low[2]];
+        gains_through_sheet_sides(equation, &sheet, stage->duration, meter);
+        if (stage->meters_sources)
+            gains_from_sheet_sources(equation, &sheet, stage->source, stage->duration, meter);
+    }
+}
+
+/* Threads for which there was no memory take turns at the one meter. */
+static void meter_parcel(const Pass *pass, const Parcel *parcel)
+{
+    if (!pass->threaded || omp_get_level() == pass->outer_level) {
+        meter_sheets(pass, parcel, pass->meter);
+    } else if (pass->thread_meters) {
+        meter_sheets(pass, parcel, &pass->thread_meters[omp_get_thread_num()]);
+    } else {
+#pragma omp critical(buran_meter)
+        meter_sheets(pass, parcel, pass->meter);
+    }
+}
 
 static void copy_box(const Block *block, const Parcel *parcel)
 {
@@ -64,16 +104,21 @@ static void copy_box(const Block *block, const Parcel *parcel)
 static void conduct_box(const void *context, const Parcel *parcel)
 {
     const Pass *pass = context;
-    if (parcel->level < pass->count)
-        conduction_update(&pass->plain[parcel->level], parcel);
-    else
+    if (parcel->level >= pass->count) {
         copy_box(&pass->equation->grid->block, parcel);
+        return;
+    }
+    if (pass->stages[parcel->level].duration != 0)
+        meter_parcel(pass, parcel);
+    conduction_update(&pass->plain[parcel->level], parcel);
 }
 
 static void update_box(const void *context, const Parcel *parcel)
 {
     const Pass *pass = context;
     const ExplicitStage *stage = &pass->stages[parcel->level];
+    if (stage->duration != 0)
+        meter_parcel(pass, parcel);
     Equation staged = *pass->equation;
     staged.values = stage->values;
     staged.source = stage->source;
@@ -143,11 +188,13 @@ static void plan_levels(const Pass *pass, Skew *skew, int done)
 }
 
 /* Passes in place take their levels in pairs, so an odd stage is followed by a copy. */
-static double *take_stages(const Equation *equation, const ExplicitStage *stages, int count,
-                           const EdgeSchedule *schedule, bool may_overwrite)
+static double *take_stages(Pass pass, const EdgeSchedule *schedule, bool may_overwrite)
 {
+    const Equation *equation = pass.equation;
+    const ExplicitStage *stages = pass.stages;
+    const int count = pass.count;
     Conduction plain[SKEW_DEEPEST];
-    Pass pass = {.equation = equation, .stages = stages, .count = count, .plain = plain};
+    pass.plain = plain;
     Skew skew = plan_passes(&pass, schedule);
     skew.in_place = may_overwrite && conduction_is_plain(equation) && skew_suits_in_place(&skew);
     const int group = skew.in_place ? 2 : 1, groups = (count + group - 1) / group;
@@ -163,20 +210,39 @@ static double *take_stages(const Equation *equation, const ExplicitStage *stages
     return skew.fields[skew.levels];
 }
 
+static double *take_stages_on_threads(Pass pass, const EdgeSchedule *schedule, bool may_overwrite)
+{
+    const int threads = omp_get_max_threads();
+    pass.threaded = true;
+    pass.outer_level = omp_get_level();
+    Meter *meters = pass.thread_meters = malloc((size_t)threads * sizeof *meters);
+    for (int t = 0; meters && t < threads; t++)
+        meter_clear(&meters[t]);
+    double *result = take_stages(pass, schedule, may_overwrite);
+    for (int t = 0; meters && t < threads; t++)
+        meter_merge(pass.meter, &meters[t]);
+    free(meters);
+    return result;
+}
+
 double *explicit_stages(const Equation *equation, const ExplicitStage *stages, int count,
-                        const EdgeSchedule *schedule)
+                        const EdgeSchedule *schedule, Meter *meter)
 {
     bool anchored = false;
     for (int n = 0; n < count; n++)
         anchored |= stages[n].anchor != NULL;
-    return take_stages(equation, stages, count, schedule, !anchored);
+    const Block *block = &equation->grid->block;
+    const Pass pass = {.equation = equation, .stages = stages, .count = count, .meter = meter};
+    return sweep_is_threaded(block, block_box(block))
+               ? take_stages_on_threads(pass, schedule, !anchored)
+               : take_stages(pass, schedule, !anchored);
 }
 
 void explicit_update(Equation *equation, double step, double anchor_weight, const double *anchor,
-                     double *result)
+                     double *result, double *kept)
 {
     if (equation->open) {
-        slivers_update(equation, step, result);
+        slivers_update(equation, step, result, kept);
         if (anchor)
             vector_combine(&equation->grid->block, result, 1 - anchor_weight, result, anchor_weight,
                            anchor);
@@ -189,7 +255,8 @@ void explicit_update(Equation *equation, double step, double anchor_weight, cons
                                      .values = equation->values,
                                      .result = result,
                                      .anchor = anchor};
-        take_stages(equation, &stage, 1, &(EdgeSchedule){0}, false);
+        take_stages((Pass){.equation = equation, .stages = &stage, .count = 1}, &(EdgeSchedule){0},
+                    false);
         return;
     }
     equation_sweep(equation, update_row, &(Update){equation, step, anchor_weight, anchor, result},

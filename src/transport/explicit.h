@@ -2,17 +2,20 @@
 #pragma once
 
 #include "transport/equation.h"
+#include "transport/meter.h"
 
 /* Collective: result = anchor_weight*anchor + (1 - anchor_weight)*(f + step*df/dt).
- * The anchor may be NULL. */
+ * The anchor may be NULL. `kept` is as for slivers_update, and is needed only among holes. */
 void explicit_update(Equation *equation, double step, double anchor_weight, const double *anchor,
-                     double *result);
+                     double *result, double *kept);
 
 /* One such update, with the values and the uniform source that the equation has for it. */
 typedef struct {
     double time, step, source, anchor_weight;
     double *values, *result;
     const double *anchor;
+    double duration;     /* for which its gains count in the meter; 0 if they are not wanted */
+    bool meters_sources; /* else only the sides */
 } ExplicitStage;
 
 /* The sides whose conditions change with time, and what brings their edges to a time. */
@@ -27,4 +30,4 @@ typedef struct {
  * holes, and its other coefficients stay as they are. Returns the field that holds the last result,
  * which may be the first stage's values if no stage has an anchor. No other result is kept then. */
 double *explicit_stages(const Equation *equation, const ExplicitStage *stages, int count,
-                        const EdgeSchedule *schedule);
+                        const EdgeSchedule *schedule, Meter *meter);

@@ -7,7 +7,7 @@
 typedef struct {
     const Equation *equation;
     double step;
-    double *result;
+    double *result, *kept;
 } Update;
 
 /* How much room a cell's neighbours have, each counted by the face that leads to it. */
@@ -43,6 +43,7 @@ static void keep_row(const void *context, const Row *row)
                 : 0;
         const double room = missing > 0 ? room_around(equation, at) : 0;
         update->result[at] = equation->values[at] + change;
+        update->kept[at] = change;
         equation->surplus[at] = room > 0 ? missing * change / room : 0;
     }
 }
@@ -66,9 +67,9 @@ static void receive_row(const void *context, const Row *row)
     }
 }
 
-void slivers_update(Equation *equation, double step, double *result)
+void slivers_update(Equation *equation, double step, double *result, double *kept)
 {
-    const Update update = {equation, step, result};
+    const Update update = {equation, step, result, kept};
     equation_sweep(equation, keep_row, &update, NULL, 0);
     sweep_overlapped(&equation->grid->block, equation->stencil_halo, equation->surplus, receive_row,
                      &update);

@@ -8,5 +8,5 @@
 
 #include "transport/equation.h"
 
-/* Collective: result = f + step*df/dt. */
-void slivers_update(Equation *equation, double step, double *result);
+/* Collective: result = f + step*df/dt. `kept` gets the change that each cell took by itself. */
+void slivers_update(Equation *equation, double step, double *result, double *kept);

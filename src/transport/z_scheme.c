@@ -1,5 +1,6 @@
 #include "transport/z_scheme.h"
 
+#include "transport/gains.h"
 #include "transport/z_cell.h"
 #include "transport/z_flow.h"
 #include "transport/z_march.h"
@@ -51,6 +52,8 @@ typedef struct {
     double *values;
     const double *mass;
     double *result;
+    Meter *meter;
+    double share;     /* of its order of the axes in the result */
     const Edge *edge; /* whose ghosts are being filled */
 } Stage;
 
@@ -109,6 +112,8 @@ static bool take_stage(Stage stage)
         if (z->flow.runs[stage.axis][up])
             settled &= z_march(z->march, &(ZPass){stage.axis, up ? 1 : -1, stage.values, stage.mass,
                                                   z->flow.flux[stage.axis], z->faces});
+    gains_of_swept(block, stage.axis, z->flow.flux[stage.axis], z->faces,
+                   stage.share * z->field->equation->capacity, stage.meter);
     sweep(block, balance_cells_row, &stage);
     return settled;
 }
@@ -142,15 +147,23 @@ static bool take_part(const ZScheme *z, bool can_shorten)
         return true;
     equation->complete = false;
     const int orders = count > 1 ? 2 : 1;
+    Meter meter;
+    meter_clear(&meter);
     for (int order = 0; order < orders; order++)
         for (int n = 0; n < count; n++) {
-            const Stage stage = {z, axes[order == 0 ? n : count - 1 - n],
+            const Stage stage = {z,
+                                 axes[order == 0 ? n : count - 1 - n],
                                  n == 0 ? equation->values : z->ratio[order],
-                                 n == 0 ? z->volume : z->mass, .result = z->ratio[order]};
+                                 n == 0 ? z->volume : z->mass,
+                                 .result = z->ratio[order],
+                                 &meter,
+                                 1.0 / orders};
             if (!take_stage(stage) && can_shorten)
                 return false;
         }
     sweep(block, mean_row, &(Mean){z, z->ratio[0], z->ratio[orders - 1]});
+    if (z->field->meter)
+        meter_merge(z->field->meter, &meter);
     return true;
 }
 

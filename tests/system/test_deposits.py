@@ -96,7 +96,12 @@ def test_a_break_in_the_condition_restarts_the_timer(buran):
 
 @pytest.mark.parametrize("name", variants("hole", "solid", "given_flow", "implicit", "k_epsilon"))
 def test_mass_and_heat_are_accounted_for(buran, name):
-    rows = buran.run(STREAM, set={**VARIANTS[name], "solver.tolerance": 1e-12}).history
+    result = buran.run(STREAM, set={**VARIANTS[name], "solver.tolerance": 1e-12})
+    rows, balances = result.history, result.summary["balances"]
+    for field, locked in ("C", "settled"), ("heat", "buried"):
+        own = balances[field]
+        assert own["out"] - own["in"] == pytest.approx(rows[locked][-1], abs=1e-9)
+    assert all(abs(own["imbalance"]) < 1e-9 for own in balances.values()), balances
     assert len(set(rows["settled"] + rows["buried"])) > 3
     for total in (rows["suspended"] + rows["settled"], rows["heat"] + rows["buried"]):
         np.testing.assert_allclose(total, total[0], rtol=1e-10)

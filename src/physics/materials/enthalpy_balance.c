@@ -66,7 +66,7 @@ void enthalpy_explicit_update(Enthalpy *enthalpy, double step, double anchor_wei
                               const double *anchor, double *result)
 {
     enthalpy_complete(enthalpy);
-    explicit_update(enthalpy->heat, step, 0, NULL, result);
+    explicit_update(enthalpy->heat, step, 0, NULL, result, enthalpy->setting->work.residual);
     sweep(&enthalpy->heat->grid->block, update_row,
           &(Update){enthalpy, anchor_weight, anchor, result});
 }

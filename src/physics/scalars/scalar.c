@@ -99,15 +99,20 @@ static bool set_capacity(Scalar *scalar, Error *error)
 }
 
 /* A solid has no wall for heat, so what it blows into the flow joins at the cell's temperature. */
+static bool has_blowing_solid(const Case *spec)
+{
+    bool any = false;
+    for (int r = 0; spec->flow.kind == FLOW_SOLVED && r < spec->regions.region_count; r++)
+        any |= spec->regions.regions[r].material != HOLE && hole_may_blow(spec, r);
+    return any;
+}
+
 static bool is_advective(const Scalar *scalar)
 {
     const Case *spec = scalar->setting->spec;
     if (spec->flow.kind != FLOW_SOLVED || scalar->drift)
         return false;
-    bool solid_blows = false;
-    for (int r = 0; scalar->spec->is_heat && r < spec->regions.region_count; r++)
-        solid_blows |= spec->regions.regions[r].material != HOLE && hole_may_blow(spec, r);
-    return spec->time.steady || spec->flow.sound_speed > 0 || solid_blows;
+    return spec->time.steady || spec->flow.sound_speed > 0 || scalar->blown_by_solid;
 }
 
 static void choose_geometry(Scalar *scalar)
@@ -127,6 +132,7 @@ bool scalar_create(Scalar *scalar, Setting *setting, int number, const Velocity 
     const TransportedSpec *own = &spec->transported[number];
     const MaterialSpec *material = own->is_heat ? &spec->materials[0] : NULL;
     *scalar = (Scalar){.spec = own, .setting = setting, .number = number};
+    scalar->blown_by_solid = own->is_heat && has_blowing_solid(spec);
     choose_geometry(scalar);
     const Carrier *carrier = fluid && !own->steady ? &fluid->carrier : NULL;
     if (own->drift.kind != FLOW_NONE) {

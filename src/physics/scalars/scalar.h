@@ -1,6 +1,7 @@
 /* One transported field, heat or a scalar: its equation, with coefficients from the case. */
 #pragma once
 
+#include "physics/common/account.h"
 #include "physics/common/report.h"
 #include "physics/materials/capacity.h"
 #include "physics/materials/diffusivity.h"
@@ -9,6 +10,12 @@
 #include "physics/scalars/drift.h"
 #include "physics/scalars/source.h"
 #include "physics/scalars/walls.h"
+
+/* Sources that change only by their uniform part need no sweep to be added up. */
+typedef struct {
+    bool apply;
+    double volume, fixed; /* on which that part acts, and the total of the rest */
+} PlainSources;
 
 typedef struct {
     const TransportedSpec *spec;
@@ -30,6 +37,9 @@ typedef struct {
     Walls walls;
     Implicit implicit; /* its solver is made when first needed */
     EquationReport *report;
+    bool blown_by_solid; /* it is heat, and a solid blows into the flow or sucks from it */
+    Account account;     /* of a field that takes steps */
+    PlainSources plain_sources;
 
     /* Work fields of a transient run, whose memory is touched only by a scheme that needs them. */
     double *next, *base, *start;

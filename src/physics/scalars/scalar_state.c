@@ -9,13 +9,22 @@ void scalar_recover(Scalar *scalar)
         enthalpy_recover(scalar->enthalpy);
 }
 
+void scalar_complete_carried(Scalar *scalar)
+{
+    if (scalar->enthalpy)
+        enthalpy_complete(scalar->enthalpy);
+    else
+        equation_complete(&scalar->equation);
+}
+
 void scalar_explicit_update(Scalar *scalar, double step, double anchor_weight, const double *anchor,
                             double *result)
 {
     if (scalar_stores_enthalpy(scalar))
         enthalpy_explicit_update(scalar->enthalpy, step, anchor_weight, anchor, result);
     else
-        explicit_update(&scalar->equation, step, anchor_weight, anchor, result);
+        explicit_update(&scalar->equation, step, anchor_weight, anchor, result,
+                        scalar->setting->work.residual);
 }
 
 Defect scalar_residual(Scalar *scalar, double rate, const double *base)

@@ -24,7 +24,11 @@ static inline double scalar_state_unit(const Scalar *scalar)
 /* Follows a change to the state, or to a field on which the capacity depends. */
 void scalar_recover(Scalar *scalar);
 
-/* As explicit_update, implicit_residual and implicit_correct, on the setting's workspace. */
+/* Fills the ghosts of the field, and of what the flow carries in its place. */
+void scalar_complete_carried(Scalar *scalar);
+
+/* As explicit_update, implicit_residual and implicit_correct, on the setting's workspace. The first
+ * leaves what cells kept in its residual. */
 void scalar_explicit_update(Scalar *scalar, double step, double anchor_weight, const double *anchor,
                             double *result);
 Defect scalar_residual(Scalar *scalar, double rate, const double *base);

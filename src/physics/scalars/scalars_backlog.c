@@ -1,10 +1,17 @@
 #include "physics/scalars/scalars_backlog.h"
 
+#include "base/numbers.h"
+#include "physics/scalars/scalar_account.h"
 #include "transport/explicit.h"
 
 #include <omp.h>
 
 enum { MOST_STAGES = 64 };
+
+/* Metering a face costs as much as updating ten cells, so the Euler steps of a large grid are only
+ * sampled. A sample stands for up to a number of steps, and for a share of the time so far. */
+enum { FEWEST_SAMPLED_CELLS = 100000, MOST_SAMPLED_STEPS = 16 };
+static const double SAMPLED_SHARE = 0.25;
 
 struct Backlog {
     int count;
@@ -35,22 +42,49 @@ bool backlog_is_empty(const Scalars *set)
     return !set->backlog || set->backlog->count == 0;
 }
 
-void backlog_add(Scalars *set, double time, double length, double anchor_weight)
+/* With nothing that changes in time, the gains only decay, and ever more smoothly. */
+bool backlog_samples(const Scalars *set, int field)
+{
+    const Scalar *scalar = &set->fields[field];
+    bool samples = set->backlog && !scalar->trend && !source_follows_time(&scalar->source) &&
+                   block_total_cells(&set->setting->cells.block) >= FEWEST_SAMPLED_CELLS;
+    for (int side = 0; side < SIDES; side++)
+        samples &= !scalar->sides[side].unsteady;
+    return samples;
+}
+
+/* The time for which a stage's gains count. A sample lies in the middle of its span. */
+static double metered_duration(Books *books, Stage stage)
+{
+    if (books->is_sampled == 0)
+        return stage.share * stage.length;
+    const double span = 2 * (stage.time + stage.length / 2 - books->covered);
+    if (span < lesser(SAMPLED_SHARE * (books->covered - books->sampled_since),
+                      MOST_SAMPLED_STEPS * stage.length))
+        return 0;
+    books->covered += span;
+    return span;
+}
+
+void backlog_add(Scalars *set, Stage stage)
 {
     Backlog *backlog = set->backlog;
     if (backlog->count == MOST_STAGES)
         backlog_clear(set);
     for (int n = 0; n < set->count; n++) {
         Scalar *scalar = &set->fields[n];
-        source_update(&scalar->source, time);
+        source_update(&scalar->source, stage.time);
+        const double duration = metered_duration(&scalar->account.books, stage);
         backlog->stages[n][backlog->count] =
-            (ExplicitStage){.time = time,
-                            .step = length,
+            (ExplicitStage){.time = stage.time,
+                            .step = stage.length,
                             .source = scalar->equation.source,
-                            .anchor_weight = anchor_weight,
+                            .anchor_weight = stage.anchor_weight,
                             .values = scalar->equation.values,
                             .result = scalar->next,
-                            .anchor = anchor_weight > 0 ? scalar->base : NULL};
+                            .anchor = stage.anchor_weight > 0 ? scalar->base : NULL,
+                            .duration = duration,
+                            .meters_sources = !scalar_book_plain_sources(scalar, duration)};
     }
     backlog->count++;
 }
@@ -69,7 +103,8 @@ static void take_stages(Scalar *scalar, const ExplicitStage *stages, int count)
         if (schedule.unsteady[side])
             schedule.close = close_at;
     }
-    if (explicit_stages(&scalar->equation, stages, count, &schedule) != stages[count - 1].result)
+    if (explicit_stages(&scalar->equation, stages, count, &schedule, &scalar->account.meter) !=
+        stages[count - 1].result)
         equation_swap(&scalar->equation, &scalar->next);
     scalar->equation.complete = false;
     *scalar->report = (EquationReport){

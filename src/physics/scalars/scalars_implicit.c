@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "physics/common/fault.h"
 #include "physics/scalars/exchange.h"
+#include "physics/scalars/scalar_account.h"
 
 #include <omp.h>
 
@@ -24,9 +25,11 @@ static double backward_difference(Scalars *set, Step step)
 {
     double ratio = set->last_step > 0 ? step.length / set->last_step : 0;
     const double reach = exchange_limit_reach(set, step, ratio / (1 + 2 * ratio));
-    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
+    for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
         vector_combine(&set->setting->cells.block, scalar->base, 1, scalar->start,
                        step.length * reach, scalar->trend);
+        account_add(&scalar->account, scalar->account.books.last_step, ratio * reach);
+    }
     return 1 / ((1 - reach) * step.length);
 }
 
@@ -36,6 +39,7 @@ static double weighted_difference(Scalars *set, Step step, double weight)
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
         source_update(&scalar->source, step.from);
         scalar_explicit_update(scalar, (1 - weight) * step.length, 0, NULL, scalar->base);
+        scalar_book(scalar, (1 - weight) * step.length, set->setting->work.residual);
     }
     return 1 / (weight * step.length);
 }
@@ -183,6 +187,13 @@ static bool solve(Scalars *set, double time, double rate, Error *error)
     return true;
 }
 
+/* A solve ends with the terms evaluated for the fields that it leaves. */
+static void book(Scalars *set, double duration)
+{
+    for (int n = 0; n < set->count; n++)
+        scalar_book(&set->fields[n], duration, NULL);
+}
+
 /* Alexander's L-stable scheme of second order, for a split step, which has no earlier level. */
 static bool take_two_stages(Scalars *set, Step step, Error *error)
 {
@@ -197,6 +208,7 @@ static bool take_two_stages(Scalars *set, Step step, Error *error)
         }
         if (!solve(set, stage == 0 ? step_time(step, share) : step.to, rate, error))
             return false;
+        book(set, (stage == 0 ? 1 - share : share) * step.length);
     }
     return true;
 }
@@ -217,7 +229,19 @@ bool scalars_implicit_step(Scalars *set, Step step, Error *error)
     const TimeSpec *spec = &set->setting->spec->time;
     if (set->split && spec->scheme != SCHEME_WEIGHTED)
         return take_two_stages(set, step, error);
-    return solve(set, step.to, scalars_implicit_begin(set, step), error);
+    const double rate = scalars_implicit_begin(set, step);
+    if (!solve(set, step.to, rate, error))
+        return false;
+    book(set, 1 / rate);
+    return true;
+}
+
+void scalars_implicit_end(Scalars *set, Step step, double rate)
+{
+    scalars_settle(set, step.to);
+    for (int n = 0; n < set->count; n++)
+        scalar_complete_terms(&set->fields[n], step.to);
+    book(set, 1 / rate);
 }
 
 static void copy_fields(Scalars *set, bool to_base)
@@ -245,6 +269,7 @@ bool scalars_implicit_parts(Scalars *set, Step step, Error *error)
             share /= 4;
             continue;
         }
+        book(set, share * step.length);
         done += share;
         if (done == 1) {
             *error = fault;

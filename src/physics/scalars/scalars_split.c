@@ -93,7 +93,8 @@ static bool create_part(Scalars *set, Scalar *scalar, Part *part, Error *error)
                                                        scalar->spec->name),
                                 .origin = scalar->spec->origin,
                                 .move_to = settle,
-                                .owner = set};
+                                .owner = set,
+                                .meter = &scalar->account.meter};
     if (!team_allocated(setting->team, &setting->arena, error) || !check_possible(scalar, error))
         return false;
     part->sides = split_sides_create(scalar, &setting->arena);
@@ -176,10 +177,13 @@ static void measure_sides(Scalars *set, Step step)
 
 static void withdraw_drift(Scalars *set, double duration)
 {
-    for (int n = 0; n < set->count; n++)
-        if (set->split->parts[n].walls)
-            split_drift_withdraw(set->split->parts[n].walls, duration,
-                                 set->fields[n].equation.values);
+    for (int n = 0; n < set->count; n++) {
+        const SplitDrift *walls = set->split->parts[n].walls;
+        if (!walls)
+            continue;
+        split_drift_withdraw(walls, duration, set->fields[n].equation.values);
+        split_drift_retract(walls, duration, &set->fields[n].account.meter);
+    }
 }
 
 /* The whole step's `start` must outlast the halves, for the trend. */

@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "physics/common/fault.h"
+#include "physics/scalars/scalar_account.h"
 #include "physics/scalars/scalars_backlog.h"
 #include "physics/scalars/scalars_implicit.h"
 #include "physics/scalars/scalars_split.h"
@@ -82,7 +83,7 @@ void scalars_begin_step(Scalars *set)
     for (int n = set->count; n < set->total; n++)
         set->fields[n].report->iterations = 0;
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
-        if (scalar->trend)
+        if (scalar->trend || set->setting->geometry->moves)
             vector_copy(&set->setting->cells.block, scalar->start, scalar_state(scalar)->values);
     const Enthalpy *enthalpy = set->count > 0 ? set->fields[0].enthalpy : NULL;
     if (enthalpy && enthalpy->start)
@@ -101,14 +102,15 @@ void scalars_anticipate(Scalars *set, Step step, double time)
     scalars_settle(set, time);
 }
 
-static void compute_stage(Scalars *set, double time, double length, double anchor_weight)
+static void compute_stage(Scalars *set, Stage stage)
 {
-    scalars_settle(set, time);
+    scalars_settle(set, stage.time);
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
         double started = omp_get_wtime();
-        source_update(&scalar->source, time);
-        scalar_explicit_update(scalar, length, anchor_weight,
-                               anchor_weight > 0 ? scalar->base : NULL, scalar->next);
+        source_update(&scalar->source, stage.time);
+        scalar_explicit_update(scalar, stage.length, stage.anchor_weight,
+                               stage.anchor_weight > 0 ? scalar->base : NULL, scalar->next);
+        scalar_book(scalar, stage.share * stage.length, set->setting->work.residual);
         *scalar->report =
             (EquationReport){.name = scalar->spec->name,
                              .seconds = scalar->report->seconds + omp_get_wtime() - started};
@@ -116,12 +118,12 @@ static void compute_stage(Scalars *set, double time, double length, double ancho
 }
 
 /* Leaves the values from before the stage in `next`. */
-static void explicit_stage(Scalars *set, double time, double length, double anchor_weight)
+static void explicit_stage(Scalars *set, Stage stage)
 {
     if (set->backlog)
-        backlog_add(set, time, length, anchor_weight);
+        backlog_add(set, stage);
     else
-        compute_stage(set, time, length, anchor_weight);
+        compute_stage(set, stage);
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++)
         equation_swap(scalar_state(scalar), &scalar->next);
     scalar_recover(set->fields);
@@ -130,14 +132,14 @@ static void explicit_stage(Scalars *set, double time, double length, double anch
 /* Shu and Osher's third-order scheme is a mean of Euler steps, and so keeps their bounds. */
 static void runge_kutta_step(Scalars *set, Step step)
 {
-    explicit_stage(set, step.from, step.length, 0);
+    explicit_stage(set, (Stage){step.from, step.length, 0, 1.0 / 6});
     for (Scalar *scalar = set->fields; scalar < set->fields + set->count; scalar++) {
         double *first = scalar->next;
         scalar->next = scalar->base;
         scalar->base = first;
     }
-    explicit_stage(set, step.to, step.length, 0.75);
-    explicit_stage(set, step_time(step, 0.5), step.length, 1.0 / 3);
+    explicit_stage(set, (Stage){step.to, step.length, 0.75, 1.0 / 6});
+    explicit_stage(set, (Stage){step_time(step, 0.5), step.length, 1.0 / 3, 2.0 / 3});
 }
 
 static void runge_kutta_steps(Scalars *set, Step step, int count)
@@ -218,9 +220,11 @@ static void trend_row(const void *context, const Row *row)
 static double update_trend(Scalar *scalar, double length)
 {
     const Block *block = &scalar->equation.grid->block;
-    Tally bend;
-    sweep_reduce(block, trend_row,
-                 &(Trend){scalar_state(scalar), scalar->start, scalar->trend, length}, &bend, 1);
+    Tally bend = tally_empty();
+    sweep_box_tallied(block, block_box(block), trend_row,
+                      &(Trend){scalar_state(scalar), scalar->start, scalar->trend, length}, &bend,
+                      1);
+    account_close_step(&scalar->account, &bend);
     /* H bends sharply in every cell that a front passes, so T judges the step. */
     Enthalpy *enthalpy = scalar->enthalpy;
     if (enthalpy)
@@ -253,8 +257,12 @@ static bool is_convective(Scalars *set)
 /* A source that switches, as a thermostat does, may leave an implicit step with no solution. */
 static bool take_implicit_step(Scalars *set, Step step, double substeps, Error *error)
 {
+    for (int n = 0; n < set->count; n++)
+        account_mark(&set->fields[n].account);
     if (scalars_implicit_step(set, step, error))
         return true;
+    for (int n = 0; n < set->count; n++)
+        account_revert(&set->fields[n].account);
     if (error->status != STATUS_DIVERGED)
         return false;
     if (set->setting->spec->time.scheme != SCHEME_AUTO || !(substeps <= MOST_RESCUE_SUBSTEPS))
@@ -270,7 +278,7 @@ static bool take_step(Scalars *set, Step step, ExplicitRates rates, Error *error
     const TimeSpec *spec = &set->setting->spec->time;
     double substeps = greater(ceil(step.length * rates.safe), 1);
     if (takes_euler_steps(set) || (spec->scheme == SCHEME_WEIGHTED && spec->weight == 0))
-        explicit_stage(set, step.from, step.length, 0);
+        explicit_stage(set, (Stage){step.from, step.length, 0, 1});
     else if (spec->scheme == SCHEME_EXPLICIT)
         runge_kutta_steps(set, step,
                           spec->step > 0 ? 1 : (int)lesser(substeps, MOST_RESCUE_SUBSTEPS));

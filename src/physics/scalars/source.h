@@ -35,6 +35,15 @@ void source_create_heat(Source *source, Setting *setting, Equation *equation,
 void source_add_points(Source *source, Setting *setting, const TransportedSpec *field,
                        const Geometry *geometry);
 
+/* Whether its uniform part changes with time. */
+static inline bool source_follows_time(const Source *source)
+{
+    bool any = false;
+    for (int part = 0; part < SOURCE_PARTS; part++)
+        any |= source->of_time[part] != NULL;
+    return any;
+}
+
 /* The rest are collective. */
 
 /* Evaluates for a time and the present fields. */

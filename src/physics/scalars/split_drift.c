@@ -62,6 +62,15 @@ void split_drift_supply(const SplitDrift *walls)
     }
 }
 
+void split_drift_retract(const SplitDrift *walls, double duration, Meter *meter)
+{
+    for (int s = 0; s < SIDES; s++) {
+        const Edge *edge = &walls->scalar->equation.edges[s];
+        for (size_t face = 0; face < edge->count; face++)
+            meter_retract(meter, duration * edge->area[face] * walls->flux[s][face]);
+    }
+}
+
 void split_drift_withdraw(const SplitDrift *walls, double duration, double *values)
 {
     Equation *equation = &walls->scalar->equation;

@@ -17,5 +17,8 @@ void split_drift_measure(SplitDrift *walls, double step);
 /* Adds that flux to walls that have just been closed. */
 void split_drift_supply(const SplitDrift *walls);
 
+/* Takes that flux back out of a meter, which saw it diffuse in. */
+void split_drift_retract(const SplitDrift *walls, double duration, Meter *meter);
+
 /* Takes from the walls' cells of a field what that flux gives them in a time. */
 void split_drift_withdraw(const SplitDrift *walls, double duration, double *values);

@@ -1,4 +1,4 @@
-/* Fluxes and values on the walls of holes, for monitors. */
+/* Fluxes and values on the walls of holes, for monitors and balances. */
 #include "physics/common/wall_foot.h"
 #include "physics/scalars/wall_gap.h"
 #include "transport/rates.h"
@@ -32,6 +32,45 @@ double walls_inflow(const Walls *walls, const WallPiece *piece, const double *tr
     rates_diagonal(walls->equation, &row, &diagonal);
     return inflow + piece->conductance / greater(diagonal, piece->conductance) *
                         shortfall(walls, row, trend);
+}
+
+/* Whether a cell without an equation may gain anything but through its wall. */
+static bool has_gains(const Equation *equation, const Row *row)
+{
+    bool any = equation->carrier || equation->source != 0 || equation->source_slope != 0 ||
+               equation->source_at || equation->cross_flux[0];
+    for (int side = 0; !any && side < 2 * equation->grid->block.dimensions; side++)
+        any = edge_contact(&equation->edges[side], row).count > 0;
+    return any;
+}
+
+static double stepped_inflow(const Walls *walls, const WallPiece *piece, const double *kept)
+{
+    const Equation *equation = walls->equation;
+    const Row row = row_of_cell(walls, piece->cell);
+    if (piece->share > 0)
+        return has_gains(equation, &row) ? piece->share * shortfall(walls, row, NULL) : 0;
+    const double change = kept && equation->wall_conductance[row.at] > 0 ? kept[row.at] : 0;
+    return piece->supply - piece->conductance * (equation->values[row.at] + change);
+}
+
+/* Where a flow may cross a wall, cells without an equation pass it on, in its own direction. */
+void walls_meter(const Walls *walls, double duration, const double *kept, Meter *meter)
+{
+    const bool crossed = walls->flow && !walls->sealed;
+    for (size_t done = 0; done < walls->count; done += METER_ROOM) {
+        const int count = (int)lesser((double)(walls->count - done), METER_ROOM);
+        double *inflow = meter_room(meter, count), rim[METER_ROOM];
+        for (int i = 0; i < count; i++) {
+            const WallPiece *piece = &walls->pieces[done + (size_t)i];
+            const double amount = duration * stepped_inflow(walls, piece, kept);
+            const bool in_rim = piece->share > 0 && !crossed;
+            inflow[i] = in_rim ? 0 : amount;
+            rim[i] = in_rim ? amount : 0;
+        }
+        tally_add(&meter->sums[ENTRY_WALLS], inflow, count);
+        tally_add(&meter->sums[ENTRY_RIM], rim, count);
+    }
 }
 
 /* The share of a piece that lies below a plane. One in the plane lies on the side of its hole. */

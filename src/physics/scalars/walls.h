@@ -10,6 +10,7 @@
 #include "physics/common/hole_condition.h"
 #include "physics/materials/diffusivity.h"
 #include "physics/materials/enthalpy.h"
+#include "transport/meter.h"
 
 /* A piece of wall that one cell exchanges with. The cell gains supply - conductance*f. */
 typedef struct {
@@ -56,6 +57,10 @@ double walls_crossing(const Walls *walls, const Facet *facet);
 /* Local. What enters the domain through a piece. The ghosts and the source must be up to date, and
  * `trend` is the rate of change of what is stored, or NULL. */
 double walls_inflow(const Walls *walls, const WallPiece *piece, const double *trend);
+
+/* Local. Meters all pieces for a duration, as a scheme has just evaluated them. `kept` is NULL, or
+ * from slivers_update. What cells without an equation store is left out. */
+void walls_meter(const Walls *walls, double duration, const double *kept, Meter *meter);
 
 /* Local. A flux through a plane is linear between two layers of faces, as if each cell's walls
  * were spread evenly across it. Adds what their true places change. Needs what walls_inflow does.

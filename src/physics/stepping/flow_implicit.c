@@ -276,6 +276,8 @@ static bool solve(ImplicitFlow *implicit, Step step, ImplicitPlan plan, Error *e
     steady_begin_step(iteration, scalar_rate);
     iteration->flow.least_speed = plan.top_speed;
     const bool solved = iterate(implicit, error);
+    if (solved && iteration->count > 0)
+        scalars_implicit_end(implicit->scalars, step, scalar_rate);
     if (anticipates)
         scalars_anticipate(implicit->scalars, step, step.from);
     return solved;

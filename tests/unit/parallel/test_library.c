@@ -294,6 +294,32 @@ static void writing_leaves_no_history(void **state)
     buran_destroy(simulation);
 }
 
+static double balance_of_heat(const Fixture *fixture, const char *key)
+{
+    Arena arena = {0};
+    MPI_Barrier(fixture->team.comm);
+    const char *heat = strstr(result(fixture, "library", "summary.json", &arena), "\"heat\"");
+    const double value = strtod(strchr(strstr(heat, key), ':') + 1, NULL);
+    MPI_Barrier(fixture->team.comm);
+    arena_free(&arena);
+    return value;
+}
+
+static void a_written_change_counts_as_a_source(void **state)
+{
+    const Fixture *fixture = *state;
+    for (const char *const *scheme = LIST("time.scheme=explicit", "time.scheme=implicit"); *scheme;
+         scheme++) {
+        BuranSimulation *simulation = open_case(fixture, plate, LIST(*scheme));
+        amend(simulation, "T", 1, 5, 0);
+        DO(simulation, buran_advance(simulation, 0.22));
+        amend(simulation, "T", 1, 2, 0);
+        finish(simulation);
+        assert_true(fabs(balance_of_heat(fixture, "sources") - 2) < 1e-12);
+        assert_true(fabs(balance_of_heat(fixture, "stored") - 2) < 1e-6);
+    }
+}
+
 /* u = x is a gradient, so in a closed box nothing is left of it, and it stirs nothing. */
 static void a_written_velocity_is_projected(void **state)
 {
@@ -662,6 +688,7 @@ int main(void)
         cmocka_unit_test(boxes_tile_the_domain),
         cmocka_unit_test(initial_fields_can_be_written),
         cmocka_unit_test(writing_leaves_no_history),
+        cmocka_unit_test(a_written_change_counts_as_a_source),
         cmocka_unit_test(a_written_velocity_is_projected),
         cmocka_unit_test(written_fields_survive_a_resume_on_other_ranks),
         cmocka_unit_test(a_function_gives_the_bits_of_the_like_formula),
