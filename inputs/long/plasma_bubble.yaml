@@ -1,8 +1,7 @@
 # An equatorial plasma bubble rises through the density peak (Kashchenko, Matsievsky and Viktorov,
 # Kant Baltic Federal University). The E x B drift carries the ion density N and temperature Ti; the
 # potential's conductivity follows the density. Units are km and s, with N over its peak. The paper
-# takes its profiles from MSIS and gives none, so all here are chosen. scripts/draw_bubble.py draws
-# the result.
+# takes its profiles from MSIS and gives none, so all here are chosen.
 title: A plasma bubble rising through the F layer
 parameters: {n: 64, g: 0.0087, B: 1, peak: 420, seconds: 2400}
 tables:  # logarithms, against height

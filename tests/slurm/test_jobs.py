@@ -7,7 +7,7 @@ import signal
 from pathlib import Path
 
 import pytest
-from conftest import output
+from conftest import SCRIPTS, output
 
 # An automatic step, a running statistic and a series of fields: all must last through a pause.
 CASE = """
@@ -181,3 +181,13 @@ def test_bad_settings_are_named(cluster, case):
         log = cluster.submit(PAIR, "mpi.sbatch", case, **{name: "wrong"}).finish(2).log
         assert name in log and "wrong" in log
     assert "case is missing" in cluster.submit(PAIR, "mpi.sbatch").finish(2).log
+
+
+def test_the_job_of_the_tutorial(cluster):
+    page = (SCRIPTS.parent / "docs" / "tutorial.md").read_text("utf-8")
+    (cluster.folder / "rod.yaml").write_text(re.search(r"# rod\.yaml[^`]*", page)[0], "utf-8")
+    options, script, arguments = re.search(r"^sbatch (.*) slurm/(\S+) (.*)", page, re.M).groups()
+    cluster.submit(options, script, *arguments.split()).finish()
+    # The bar that the page gives for the power must cover this finer grid's.
+    value, bar = map(float, re.search(r"the power is (\S+) ± (\S+)", page).groups())
+    assert cluster.summary("fine.out")["monitors"]["power"] == pytest.approx(value, abs=bar)

@@ -35,6 +35,12 @@ def test_links_and_anchors_resolve():
     assert not broken, "\n".join(broken)
 
 
+def test_the_index_lists_every_page():
+    index = ROOT / "docs" / "README.md"
+    pages = {page for page in PAGES if index.parent in page.parents} - {index}
+    assert pages - {target for target, _ in links(index)} == set()
+
+
 def test_every_picture_is_shown():
     shown = {target for page in PAGES for target, _ in links(page)}
     assert set((ROOT / "docs" / "images").iterdir()) - shown == set()
