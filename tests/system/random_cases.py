@@ -64,6 +64,9 @@ class RandomCase(random.Random):
             self.add_field(field)
         self.case["time"] = self.draw_time()
         self.case["solver"] = self.draw_solver()
+        self.add_heat_models()
+        self.add_scalar_models()
+        self.add_flow_models()
 
     @property
     def text(self):
@@ -93,6 +96,10 @@ class RandomCase(random.Random):
         grid = {"coordinates": "axisymmetric"} if self.axisymmetric else {}
         for a in self.axes:
             cells = self.cells[a] = self.randint(5, {1: 70, 2: 21, 3: 9}[len(self.axes)])
+            if a != "x" and not self.axisymmetric and self.chance(0.1):
+                self.cells[a] = self.randint(1, 3)
+                grid[a] = {"to": 1, "cells": self.cells[a], "periodic": a in self.periodic}
+                continue
             start, first = self.start[a], self.randint(2, cells - 2)
             shift = self.uniform(-0.1, 0.1) * min(first, cells - first)
             joint, end = round(start + (first + shift) / cells, 3), start + 1
@@ -206,6 +213,46 @@ class RandomCase(random.Random):
         for name in self.sides + (list(self.case["regions"]) if solids_are_walls else self.holes):
             self.case["boundaries"].setdefault(name, {})[field] = self.draw_condition(name)
             monitors[f"into_{field}_{name}"] = {"flux": field, "over": name}
+
+    def add_heat_models(self):
+        if "T" not in self.fields:
+            return
+        if "second" in self.case["materials"] and self.chance(0.4):
+            self.case["contacts"] = {
+                "joint": {"between": ["first", "second"], "resistance": self.number(0, 2)}}
+        # Ice could block a flow that is forced through it.
+        forced = self.flow == "solved" and (self.inlets or "flow_rate" in self.case["flow"])
+        split = self.case["heat"].get("convection") in SPLIT_SCHEMES
+        if not forced and not split and self.chance(0.25):
+            self.case["solver"]["linear"] = "auto"
+            self.case["materials"]["first"]["melting"] = {
+                "solidus": 0.9, "liquidus": self.choice([0.9, 1.2]), "latent_heat": 1}
+
+    def add_scalar_models(self):
+        if "C" not in self.fields:
+            return
+        scalar = self.case["scalars"]["C"]
+        if self.chance(0.3):
+            scalar["drift"] = [self.number(-0.3, 0.3)] + [0] * (len(self.axes) - 1)
+        if self.chance(0.3):  # No body reaches this corner.
+            at = [self.start[a] + self.number(0, 0.1) for a in self.axes]
+            scalar["point_sources"] = {"leak": {"at": at, "rate": 0.25}}
+            self.case["monitors"]["made_C_at_leak"] = {"formula": 0.25}
+        if self.scheme != "steady" and self.chance(0.3):
+            self.case["statistics"] = {"variances": {"spread": "C"}, "along": [self.axes[-1]]}
+
+    def add_flow_models(self):
+        if self.flow != "solved":
+            return
+        fluid = self.case["materials"]["first"]
+        if self.chance(0.2):
+            fluid.update(permeability=self.positive(0.01, 1), forchheimer=self.number(0, 1))
+        if self.chance(0.2):
+            fluid["viscosity"] = "0.1 + 0.2/sqrt(1 + shear_rate^2)"
+        elif self.closed and self.axes == "xyz" and self.chance(0.3):
+            self.case["flow"]["turbulence"] = {"model": self.choice(["wale", "smagorinsky"])}
+        elif self.closed and self.chance(0.2):
+            self.case["flow"]["turbulence"] = {"model": "k_epsilon", "k": 0.1, "epsilon": 0.05}
 
     def draw_time(self):
         if self.scheme == "steady":
