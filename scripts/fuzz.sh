@@ -47,7 +47,10 @@ for target in "${targets[@]}"; do
     log=$build/$target.log
     mkdir -p "$corpus"
     cp "$root/tests/fuzz/seeds/$target"/* "$corpus"
-    [ "$target" != case ] || cp "$root"/inputs/*.yaml "$corpus"
+    if [ "$target" = case ]; then
+        cp "$root"/inputs/*.yaml "$corpus"
+        csplit -s --suppress-matched -f "$corpus/keys" "$root/tests/system/every_key.yaml" /^---/ '{*}'
+    fi
     if BURAN_FUZZ_TARGET=$target OMP_NUM_THREADS=1 UBSAN_OPTIONS=print_stacktrace=1 \
         "$build/tests/fuzz/fuzz" -max_total_time="$seconds" -timeout=10 -max_len=4096 \
         -entropic_scale_per_exec_time=1 -dict="$build/words" -print_coverage=1 \
