@@ -98,6 +98,7 @@ bool raster_parse_esri(const char *text, const char *file, Origin origin, Raster
                        Arena *arena, Error *error)
 {
     Esri esri = {.words = words_of(text), .file = file, .origin = origin, .error = error};
+    *raster = (Raster){0};
     if (!parse_header(&esri) || !place_axis(&esri, 0, raster) || !place_axis(&esri, 1, raster) ||
         !check_count(&esri, raster))
         return false;

@@ -29,7 +29,9 @@ target_compile_options(fuzz_support PRIVATE -O0)
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 add_executable(fuzz fuzz.c mutations.c ${harness} ${readers})
 target_link_libraries(fuzz PRIVATE fuzz_support)
-target_compile_options(fuzz PRIVATE ${sanitizers} -O1 -g -fno-omit-frame-pointer -Wno-pass-failed)
+# Neither sanitizer sees a variable that was never set, unless it holds a wild value.
+target_compile_options(fuzz PRIVATE
+  ${sanitizers} -ftrivial-auto-var-init=pattern -O1 -g -fno-omit-frame-pointer -Wno-pass-failed)
 target_link_options(fuzz PRIVATE ${sanitizers} ${wrapped})
 
 # Tracing comparisons helps to guess keywords, but only slows the arithmetic.

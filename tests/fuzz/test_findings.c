@@ -29,6 +29,9 @@ static const Finding findings[] = {
     /* After a bad row, the first three columns were taken for x, y and z. */
     {"terrain", "id,x,y,z\n0,0,0,0.5\n1,0,1,0.5\n0.5,1,0,n/a\n1,1,1,0.5", ":4:4: z: 'n/a'", 0},
 
+    /* A raster's list of uneven nodes was left as the stack had it. */
+    {"terrain", "ncols 2 nrows 2 xllcenter 0 yllcenter 0 cellsize 1 0 1 0 1", NULL, 0.5},
+
     /* Overflow and underflow, which left surfaces that were not numbers. */
     {"terrain", "0,0,0\n1,0,-1.7e308\n0,1,0", ":2:1: the point lies beyond the limit", 0},
     {"terrain", "ncols 2 nrows 2 xllcorner 0 yllcorner 0 cellsize 0.5 0 0 -1.7e308 0",
