@@ -5,6 +5,7 @@ target_sources(buran_core PRIVATE
   handover.c
   level.c
   noise.c
+  once.c
   readings.c
   refine.c
   study.c

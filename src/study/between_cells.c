@@ -212,6 +212,31 @@ static double smooth_gauge(Job *job, int monitor)
     return value;
 }
 
+/* One step of Newton's method, from the root of the straight line to that of the cubic. */
+static double smooth_crossing(Job *job, int monitor)
+{
+    const MonitorSpec *spec = &job->spec->monitors[monitor];
+    const double position = monitors_values(job->monitors)[monitor];
+    if (monitor_is_on_surface(job->spec, spec) || !isfinite(position))
+        return NAN;
+    Spot spot = {job, spec, model_grid(job->model), .value = 0};
+    int along = 0;
+    for (int a = 0; a < job->spec->grid.dimensions; a++) {
+        spot.at[a] = spec->locus.fixed[a] ? spec->locus.at[a] : position;
+        along = spec->locus.fixed[a] ? along : a;
+    }
+    if (spot.cells->block.cells[along] < STENCIL)
+        return NAN;
+    double gain = 0;
+    for (int a = 0; a < job->spec->grid.dimensions; a++)
+        gain += cubic_gain(&spot, a);
+    const int64_t cell = first_of_nearest(&spot, along, 2);
+    const double width =
+        centre_of(spot.cells, along, cell + 1) - centre_of(spot.cells, along, cell);
+    const double share = gain / (sample(&spot, along, cell + 1) - sample(&spot, along, cell));
+    return fabs(share) < 1 ? position - share * width : NAN;
+}
+
 static double smooth_formula(Job *job, int monitor, const Reading *earlier)
 {
     Arena arena = {0};
@@ -230,6 +255,8 @@ double between_cells_value(Job *job, int monitor, const Reading *earlier)
     const MonitorSpec *spec = &job->spec->monitors[monitor];
     if (spec->statistic != STATISTIC_NONE)
         return NAN;
+    if (spec->kind == MONITOR_CROSSING)
+        return smooth_crossing(job, monitor);
     return spec->kind == MONITOR_FORMULA ? smooth_formula(job, monitor, earlier)
                                          : smooth_gauge(job, monitor);
 }

@@ -83,7 +83,7 @@ static Estimate from_two(const Sequence *sequence, double formal_order)
     return (Estimate){VERDICT_ORDER_ASSUMED, NAN, finest + left, WARY_SAFETY * fabs(left)};
 }
 
-static Estimate from_three(const Sequence *sequence)
+static Estimate from_three(const Sequence *sequence, double formal_order)
 {
     const double finest = sequence->value[0];
     const double last = change(sequence, 0), before = change(sequence, 1);
@@ -93,31 +93,54 @@ static Estimate from_three(const Sequence *sequence)
         return (Estimate){VERDICT_SETTLED, NAN, finest, fmax(fabs(last), fabs(before) / 2)};
     if (before != 0 && (last > 0) != (before > 0) && !is_noise(sequence, 1)) {
         const bool damped = fabs(last) <= fabs(before) / 2;
-        return (Estimate){VERDICT_OSCILLATING, NAN, NAN, (damped ? 1 : WARY_SAFETY) * range};
+        return (Estimate){VERDICT_OSCILLATING, NAN, finest, (damped ? 1 : WARY_SAFETY) * range};
     }
     if (!(order >= LEAST_ORDER))
         return (Estimate){VERDICT_NOT_CONVERGING, isfinite(order) ? order : NAN, NAN,
                           WARY_SAFETY * range};
+    /* Errors of a higher order may still hide one of the first, which will outlast them. */
+    const double least = formal_order < USUAL_ORDER && !agrees(order, formal_order)
+                             ? SAFETY * remainder_of(fabs(last), formal_order)
+                             : 0;
     return (Estimate){VERDICT_CONVERGING, order, finest + remainder_of(last, order),
-                      convergence_index(sequence, order)};
+                      fmax(convergence_index(sequence, order), least)};
 }
 
-/* Smooth readings serve only if they show the second order that makes sampling matter: across a
- * kink they are worse than the plain ones. */
-static Estimate with_smooth(Estimate plain, const Sequence *smooth, double finest)
+/* Moves the bar of smooth readings to the plain finest value. */
+static Estimate about_plain(Estimate estimate, const Sequence *smooth, double finest)
 {
-    if (smooth->count < 3 || plain.verdict == VERDICT_SETTLED)
-        return plain;
-    Estimate estimate = from_three(smooth);
-    if (estimate.verdict != VERDICT_CONVERGING ||
-        fabs(estimate.order - USUAL_ORDER) > USUAL_ORDER / 4 ||
-        (agrees(plain.order, USUAL_ORDER) &&
-         fabs(plain.extrapolated - estimate.extrapolated) <= plain.uncertainty / 20))
-        return plain;
     const double margin = estimate.uncertainty - fabs(estimate.extrapolated - smooth->value[0]);
     const double error = fabs(estimate.extrapolated - finest);
     estimate.uncertainty = fmax(error + margin, SAFETY * error);
     return estimate;
+}
+
+/* Nothing shows which readings are the better, so the wider bar stands. */
+static Estimate judge_two(const Sequence *plain, const Sequence *smooth, double formal_order)
+{
+    const Estimate rough = from_two(plain, formal_order);
+    if (smooth->count < 2 || rough.verdict == VERDICT_SETTLED)
+        return rough;
+    Estimate estimate = about_plain(from_two(smooth, formal_order), smooth, plain->value[0]);
+    estimate.verdict = rough.verdict;
+    estimate.uncertainty = fmax(estimate.uncertainty, rough.uncertainty);
+    return estimate;
+}
+
+/* Smooth readings serve only if they show the second order that makes sampling matter: across a
+ * kink they are worse than the plain ones. */
+static Estimate judge_three(const Sequence *plain, const Sequence *smooth, double formal_order)
+{
+    const Estimate rough = from_three(plain, formal_order);
+    if (smooth->count < 3 || rough.verdict == VERDICT_SETTLED)
+        return rough;
+    const Estimate estimate = from_three(smooth, formal_order);
+    if (estimate.verdict != VERDICT_CONVERGING ||
+        fabs(estimate.order - USUAL_ORDER) > USUAL_ORDER / 4 ||
+        (agrees(rough.order, USUAL_ORDER) &&
+         fabs(rough.extrapolated - estimate.extrapolated) <= rough.uncertainty / 20))
+        return rough;
+    return about_plain(estimate, smooth, plain->value[0]);
 }
 
 Estimate estimate_error(const Reading *readings, int count, double formal_order)
@@ -126,8 +149,8 @@ Estimate estimate_error(const Reading *readings, int count, double formal_order)
     const Sequence smooth = sequence_of(readings, count, true);
     if (plain.count < 2)
         return (Estimate){VERDICT_UNDEFINED, NAN, NAN, NAN};
-    Estimate estimate = plain.count == 2 ? from_two(&plain, formal_order)
-                                         : with_smooth(from_three(&plain), &smooth, plain.value[0]);
+    Estimate estimate = plain.count == 2 ? judge_two(&plain, &smooth, formal_order)
+                                         : judge_three(&plain, &smooth, formal_order);
     estimate.uncertainty += plain.noise[0];
     return estimate;
 }

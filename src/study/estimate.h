@@ -25,5 +25,5 @@ typedef struct {
     double uncertainty; /* of the finest value */
 } Estimate;
 
-/* The readings run from coarse to fine. `formal_order` serves where only two are defined. */
+/* The readings run from coarse to fine. `formal_order` is the lowest of the case's schemes. */
 Estimate estimate_error(const Reading *readings, int count, double formal_order);

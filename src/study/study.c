@@ -7,6 +7,7 @@
 #include "study/findings.h"
 #include "study/handover.h"
 #include "study/level.h"
+#include "study/once.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -18,6 +19,7 @@ typedef struct {
     const RunOptions *options;
     const Console *console;
     Error *error;
+    FILE *level_warnings; /* or NULL */
     Arena arena;
     Findings findings;
     int fewest; /* levels */
@@ -157,6 +159,8 @@ static bool run_level(Study *study, Case *spec)
     options.case_started = wall_seconds();
     Console console = *study->console;
     console.report = NULL;
+    if (study->level_warnings)
+        console.warnings = study->level_warnings;
 
     const bool inherits = spec->time.steady && level > 0;
     if (inherits && !handover_take(spec, coarser.text, study->team, study->error))
@@ -294,6 +298,7 @@ Status study_run(const Coarsest *coarsest, const StudyPlan *plan, const Team *te
                    options,
                    console,
                    error,
+                   once_open(console->warnings),
                    .findings = {.spec = coarsest->spec, .plan = plan}};
     if (check_study(&study)) {
         introduce(&study);
@@ -303,6 +308,8 @@ Status study_run(const Coarsest *coarsest, const StudyPlan *plan, const Team *te
     if (study.owns_folder)
         conclude(&study);
     folder_unlock(&study.lock);
+    if (study.level_warnings)
+        fclose(study.level_warnings);
     arena_free(&study.arena);
     if (failed(error))
         return error->status;

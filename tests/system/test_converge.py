@@ -63,6 +63,36 @@ def test_two_levels_assume_an_order(buran):
     assert found["uncertainty"] == pytest.approx(abs(np.diff(found["values"])[0]), rel=1e-4)
 
 
+def test_two_levels_cover_a_point_whose_place_in_its_cell_changes(buran):
+    result = buran.converge(ROD, "--levels", 2, set={
+        **COOLING, "grid.x.cells": 11, "time": "{end: 0.1, step: 0.002, scheme: explicit}",
+        "monitors.average": "{value: T, at: [0.5]}"})
+    error = abs(average(result)["values"][-1] - math.exp(-0.1 * math.pi ** 2))
+    assert error < average(result)["uncertainty"] < 5 * error
+
+
+def test_a_first_order_step_is_not_hidden_by_the_error_of_the_grid(buran):
+    found = average(buran.converge(ROD, set={
+        **COOLING, "grid.x.cells": 11, "time": "{end: 0.1, scheme: weighted, weight: 1}"}))
+    error = abs(found["values"][-1] - 2 / math.pi * math.exp(-0.1 * math.pi ** 2))
+    assert found["order"] > 1.8 and error < found["uncertainty"] < 5 * error
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_crossing_converges_wherever_it_lies_in_its_cell(buran, ranks):
+    found = average(buran.converge(ROD, ranks=ranks, set={
+        "grid.x.cells": 7, "heat.source": "-9*T", "boundaries": "{x_min: {T: 1}}",
+        "monitors.average": "{crossing: T - 0.5}"}))
+    errors = np.array(found["values"]) - (1 - math.acosh(math.cosh(3) / 2) / 3)
+    assert errors[1] > errors[2] > errors[0] and found["verdict"] == "converging"
+    assert abs(errors[2]) < found["uncertainty"] < 5 * abs(errors[2])
+
+
+def test_the_levels_do_not_repeat_a_warning(buran):
+    result = buran.converge(ROD, set={"heat.source": "cos(pi*x)", "boundaries": "{}"})
+    assert result.stderr.count("nothing fixes the level") == 1
+
+
 @pytest.mark.parametrize("axis", [
     "{to: 1, cells: 6, stretch: 5}",
     "[{to: 1, cells: 5, stretch: 9, cluster: min}]",
@@ -118,6 +148,7 @@ def test_odd_sequences_are_named(buran):
     assert found["none"]["values"] == [None] * 3 and found["none"]["uncertainty"] is None
     assert found["growing"]["extrapolated"] is None and found["growing"]["uncertainty"] > 64
     assert found["swinging"]["uncertainty"] >= np.ptp(found["swinging"]["values"])
+    assert found["swinging"]["extrapolated"] == found["swinging"]["values"][-1]
     for words in ("none is not defined", "growing is not yet converging", "swinging oscillates"):
         assert words in result.stderr
 
