@@ -146,6 +146,7 @@ def test_the_cell_peclet_number(buran, case, changes, peclet):
     (PLATE, {"flow": "{prescribed: [x, 0]}"}),
     (PLATE, {"regions": PARTED["regions"], "heat.source": 0, "boundaries.x_min.T": 0}),
     (ROD, {"heat.source": "9.8*T"}),
+    (ROD, {"scalars": "{C: {diffusivity: 1, source: T}}", "heat.source": "-C"}),
     (CHANNEL, {"boundaries.y_max": "{slip: true}"}),
     (CHANNEL, {**SLIPPING, "flow.force": "[1 - u, 0]"}),
     (CHANNEL, {**SLIPPING, "flow.force": "[cos(pi*y), 0]"}),
@@ -265,3 +266,22 @@ def test_threads_on_one_core(buran, binding):
                                env={"OMP_PLACES": "threads", "OMP_PROC_BIND": "master"})
     assert result.stderr.count("2 threads of a rank share") == 1
     assert "OMP_NUM_THREADS=1" in result.stderr
+
+
+@pytest.mark.parametrize("conductivity, limit", [("1 + 9*t/0.3", 0.000125), ("1 + 9*T", 0.000385)])
+def test_no_step_is_called_safe_where_a_conductivity_changes(buran, conductivity, limit):
+    case = {"materials.rod.conductivity": conductivity}
+    warned = buran.run(ROD, set={**case, **explicit(0.0005, 0.3)}, status=3).stderr
+    assert number("limit is #", warned) == limit and "use `step" not in warned
+    cured = buran.run(ROD, set={**case, "time": "{end: 0.3, scheme: explicit}"})
+    assert cured.stderr == "" and 0 < cured.fields()["T"].min() < cured.fields()["T"].max() < 1
+
+
+@pytest.mark.parametrize("case, changes, words", [
+    (CAVITY, {"heat": "{source: viscosity*shear_rate^2}"}, "come to cancel"),
+    (ROD, {"scalars": "{C: {diffusivity: 1, source: T}}"}, "come to cancel"),
+    (ROD, {"boundaries": "{x_min: {T: {flux: 1}}, x_max: {T: {flux: -0.99}}}"}, "add up to 0.01")],
+    ids=short_name)
+def test_a_field_with_no_level_needs_sources_that_cancel(buran, case, changes, words):
+    warning = advice(buran, case, changes)
+    assert "no steady state unless" in warning and words in warning

@@ -16,14 +16,19 @@ static const double FORCED_MARGIN = 1.73;
 typedef struct {
     double unstable, safe;
     const char *cause, *subject;
+    bool shifts; /* it follows a property that changes, so that no step can be called safe */
 } Limit;
+
+static const Limit NO_LIMIT = {INFINITY, INFINITY, "", "", false};
 
 static void tighten(Limit *limit, Limit other)
 {
     const double safe = fmin(limit->safe, other.safe);
+    const bool shifts = limit->shifts || other.shifts;
     if (other.unstable < limit->unstable)
         *limit = other;
     limit->safe = safe;
+    limit->shifts = shifts;
 }
 
 /* Below a weight of one half a step takes away a diffusivity of share*u^2*step/2, and central
@@ -40,7 +45,7 @@ static void limit_waves(Limit *limit, const Advice *advice, Pace pace, double di
     const double lenience = advice->flow ? 4 : 1;
     const double brief = 2 / (share * pace.courant * pace.courant * time->end);
     tighten(limit, (Limit){lenience * (damped + brief), greater(damped, brief),
-                           "central convection", subject});
+                           "central convection", subject, false});
 }
 
 static Pace pace_of(const Advice *advice, const Scalar *scalar)
@@ -76,10 +81,23 @@ static void limit_scalar(Limit *limit, const Advice *advice, Scalar *scalar)
     const char *cause = source > least           ? "the source"
                         : convective > diffusive ? "the convection"
                                                  : "the diffusion";
-    tighten(limit,
-            (Limit){span / (least + source), span / (most + source), cause, scalar->spec->name});
+    tighten(limit, (Limit){span / (least + source), span / (most + source), cause,
+                           scalar->spec->name, scalar->diffusivity.changes});
     if (equation->convection == CONVECTION_CENTRAL)
         limit_waves(limit, advice, pace, scalar_mean_diffusivity(scalar), scalar->spec->name);
+}
+
+/* A diffusivity that is a formula of time alone can be looked at ahead. */
+static void limit_scalar_later(Limit *limit, const Advice *advice, Scalar *scalar)
+{
+    Diffusivity *diffusivity = &scalar->diffusivity;
+    if (!diffusivity->changes || diffusivity->uses_fields || diffusivity->film)
+        return;
+    for (int n = 1; n < PROSPECT_TIMES; n++) {
+        diffusivity_update(diffusivity, prospect_time(advice->setting->spec, n));
+        limit_scalar(limit, advice, scalar);
+    }
+    diffusivity_update(diffusivity, advice->setting->fields.time);
 }
 
 static void limit_scalars(Limit *limit, const Advice *advice)
@@ -87,12 +105,15 @@ static void limit_scalars(Limit *limit, const Advice *advice)
     const double share = step_explicit_share(&advice->setting->spec->time);
     if (share == 0 || advice->scalars->count == 0)
         return;
-    for (int n = 0; n < advice->scalars->count; n++)
+    for (int n = 0; n < advice->scalars->count; n++) {
         limit_scalar(limit, advice, &advice->scalars->fields[n]);
+        limit_scalar_later(limit, advice, &advice->scalars->fields[n]);
+    }
     const double mutual = (advice->scalars->split ? 4 : 2) / share /
                           scalars_source_rate(advice->scalars, advice->setting->fields.time);
     if (mutual < limit->unstable * (1 - 1e-9))
-        tighten(limit, (Limit){mutual, mutual, "the sources", "fields that drive each other"});
+        tighten(limit,
+                (Limit){mutual, mutual, "the sources", "fields that drive each other", false});
 }
 
 static void limit_flow(Limit *limit, const Advice *advice)
@@ -110,13 +131,14 @@ static void limit_flow(Limit *limit, const Advice *advice)
     /* A flow that has yet to start may well be twice as fast somewhere as its boundaries. */
     const double most = now + (expected > present ? 2 * expected - present : 0);
     tighten(limit, (Limit){1 / greater(now, expected), 1 / most,
-                           2 * expected > now ? "the convection" : "the viscosity", "the flow"});
+                           2 * expected > now ? "the convection" : "the viscosity", "the flow",
+                           flow->rheology != NULL});
     if (spec->flow.convection == CONVECTION_CENTRAL)
         limit_waves(limit, advice, advice->prospect, flow->viscosity / flow->density, "the flow");
     if (iterated)
         return;
     const double forced = flow_forced_step(flow, advice->setting->fields.time);
-    tighten(limit, (Limit){FORCED_MARGIN * forced, forced, "the forces", "the flow"});
+    tighten(limit, (Limit){FORCED_MARGIN * forced, forced, "the forces", "the flow", false});
 }
 
 /* To three digits, so that the printed step is itself within the limit. */
@@ -139,18 +161,21 @@ static double longest_taken(const Case *spec)
 static void advise_on_fixed_step(const Advice *advice)
 {
     const Case *spec = advice->setting->spec;
-    Limit limit = {INFINITY, INFINITY, "", ""};
+    Limit limit = NO_LIMIT;
     if (advice->flow)
         limit_flow(&limit, advice);
     limit_scalars(&limit, advice);
-    if (longest_taken(spec) > limit.unstable * (1 + 1e-9))
-        warn_at(advice->warnings, spec->time.origin,
-                "time.step %g %s unstable: this scheme's stability limit is %s%.3g, set by %s of "
-                "%s; use `step: %.3g`, or leave the step out, or use `scheme: implicit`%s",
-                spec->time.step, limit.safe < limit.unstable ? "may be" : "is",
-                limit.safe < limit.unstable ? "about " : "", limit.unstable, limit.cause,
-                limit.subject, rounded_down(limit.safe),
-                spec->solver.coupling == COUPLING_PROJECTION ? " without solver.coupling" : "");
+    if (!(longest_taken(spec) > limit.unstable * (1 + 1e-9)))
+        return;
+    char cure[96] = "it may fall further as the properties change, so";
+    if (!limit.shifts)
+        snprintf(cure, sizeof cure, "use `step: %.3g`, or", rounded_down(limit.safe));
+    warn_at(advice->warnings, spec->time.origin,
+            "time.step %g %s unstable: this scheme's stability limit is %s%.3g, set by %s of "
+            "%s; %s leave the step out, or use `scheme: implicit`%s",
+            spec->time.step, limit.safe < limit.unstable ? "may be" : "is",
+            limit.safe < limit.unstable ? "about " : "", limit.unstable, limit.cause, limit.subject,
+            cure, spec->solver.coupling == COUPLING_PROJECTION ? " without solver.coupling" : "");
 }
 
 /* Scalars and explicit flows keep their steps stable whatever `cfl` says. */
@@ -177,7 +202,7 @@ static void advise_on_weight(const Advice *advice)
         advice->scalars->count == 0)
         return;
     const StepWish wish = scalars_wish(advice->scalars, advice->setting->fields.time);
-    Limit limit = {INFINITY, INFINITY, "", ""};
+    Limit limit = NO_LIMIT;
     for (int n = 0; n < advice->scalars->count; n++) {
         const Scalar *scalar = &advice->scalars->fields[n];
         if (scalar->equation.convection == CONVECTION_CENTRAL)

@@ -13,6 +13,8 @@
 /* Of each pocket. ANCHORED has a peak of 1 if a boundary ties the field's level there. */
 enum { NET, GROSS, ANCHORED, SUMS };
 
+static const double NOTABLE_IMBALANCE = 1e-4;
+
 typedef struct {
     const Scalar *scalar;
     PocketMap map;
@@ -116,6 +118,25 @@ static double excess_of(const Census *census, int pocket)
     return fabs(net) > TOLERATED_IMBALANCE * tally_sum(&census->sums[pocket][GROSS]) ? net : 0;
 }
 
+typedef struct {
+    char text[192];
+} Outlook;
+
+/* What comes of a floating pocket with no certain excess. */
+static Outlook outlook_of(const Census *census, int pocket)
+{
+    if (census->scalar->source.uses_fields)
+        return (Outlook){"it has no steady state unless its sources and fluxes come to cancel"};
+    const double net = tally_sum(&census->sums[pocket][NET]);
+    Outlook outlook = {"it is found only up to a constant, which depends on `initial`"};
+    if (fabs(net) > NOTABLE_IMBALANCE * tally_sum(&census->sums[pocket][GROSS]))
+        snprintf(outlook.text, sizeof outlook.text,
+                 "it has no steady state unless its sources and fluxes cancel; they add up to "
+                 "%.3g, which is left out as an error of the grid",
+                 net);
+    return outlook;
+}
+
 static void warn_of_pocket(const Advice *advice, const Census *census, int pocket)
 {
     const TransportedSpec *spec = census->scalar->spec;
@@ -135,9 +156,9 @@ static void warn_of_pocket(const Advice *advice, const Census *census, int pocke
                 spec->name, excess, part, part[0] ? "a wall of that part" : "a boundary");
     else
         warn_at(advice->warnings, spec->origin,
-                "nothing fixes the level of %s%s, so it is found only up to a constant, which "
-                "depends on `initial`; give a boundary%s a value or a `transfer` coefficient",
-                spec->name, part, part[0] ? " there" : "");
+                "nothing fixes the level of %s%s, so %s; give a boundary%s a value or a `transfer` "
+                "coefficient",
+                spec->name, part, outlook_of(census, pocket).text, part[0] ? " there" : "");
 }
 
 /* A potential has no level by its nature, and a drifting scalar keeps its initial amount. A speck
@@ -179,7 +200,8 @@ static bool take_census(Census *census, Arena *scratch)
         for (int n = 0; n < SUMS; n++)
             census->sums[p][n] = tally_empty();
     find_anchors(census);
-    if (count > 1 || team_max(block->team, !floats(census, 0)) == 0)
+    if (!census->scalar->source.uses_fields &&
+        (count > 1 || team_max(block->team, !floats(census, 0)) == 0))
         sweep_alone(block, block_box(block), gain_row, census, NULL);
     team_merge(block->team, census->sums[0], SUMS * count);
     return true;
@@ -273,10 +295,25 @@ static void advise_on_growth(const Advice *advice, const Scalar *scalar)
             scalar->spec->name, equation->source_slope, scalar->spec->name, bearable);
 }
 
+/* Whether a source or a wall may answer to the field's level, and so come to fix it. */
+static bool is_felt(const Scalars *scalars, const Scalar *scalar)
+{
+    bool felt = false;
+    for (const Scalar *other = scalars->fields; other < scalars->fields + scalars->total; other++) {
+        felt |= other->nonlinear_walls;
+        for (int n = 0; n < other->source.count; n++)
+            felt |= formula_uses_field(other->source.formulas[n], scalar->source.field);
+    }
+    return felt;
+}
+
 void advise_on_steady_scalars(const Advice *advice)
 {
     for (int n = 0; n < advice->scalars->count; n++) {
         Scalar *scalar = &advice->scalars->fields[n];
+        if (scalar->source.uses_fields && !scalar->source.uses_own &&
+            scalar->equation.source_slope == 0 && !is_felt(advice->scalars, scalar))
+            advise_on_level(advice, scalar);
         /* What a formula of the fields will come to is not known yet. */
         if (scalar->source.uses_fields || scalar->nonlinear_walls)
             continue;
