@@ -147,7 +147,7 @@ def test_streamlines_are_those_of_an_exact_flow_on_a_stretched_grid(axisymmetric
                          -3 * np.cos(3 * x) * y ** 2 * (1 - y), 0 * x], axis=-1)
     velocity /= y[..., None] if axisymmetric else 1
     axes = [snapshots.Axis(name, centres, faces) for name in "xy"]
-    sample = snapshots.Sample(axes, {"velocity": velocity}, "", 0, 0, False)
+    sample = snapshots.Sample(axes, {"velocity": velocity}, {}, "", 0, 0, False)
     found = flow_in(sample, axisymmetric).stream_function
     assert found / found.max() == pytest.approx(psi / psi.max(), abs=0.01)
     assert flow_in(sample, not axisymmetric).stream_function is None
@@ -220,7 +220,7 @@ def test_a_fine_grid_is_thinned_and_its_crowded_corner_enlarged(tmp_path, plot, 
     x, y = np.meshgrid(*[(faces[1:] + faces[:-1]) / 2] * 2)
     write_fields(tmp_path / "fields_000000.h5", [faces] * 2, C=(x + 2 * y)[None])
     with snapshots.open_snapshot(tmp_path / "fields_000000.h5") as snapshot:
-        sample = snapshot.read(snapshots.Cut(), ["C"], {})
+        sample = snapshot.read(snapshots.Cut(), ["C"], [], {})
     assert sample.thinned and np.array_equal(sample.fields["C"], (x + 2 * y)[::3, ::3])
     close = plot(tmp_path)["C, t = 0"].axes[0]
     assert pictures(tmp_path) == {"field_C.png", "field_C_close.png"}
@@ -417,3 +417,14 @@ def test_a_study_is_drawn_with_its_error_bars(buran, plot):
     assert len(figures["Fields, t = 1"].axes[0].lines[0].get_xdata()) == 32
     buran.command("converge", case, "--out", out, "--overwrite", "--levels", 2)
     assert not list(out.rglob("*.html")) and not pictures(out)
+
+
+@pytest.mark.parametrize("name, change", [
+    ("material", {"scalars.material": "{initial: x}"}),
+    ("open_fraction", {"output.derived": "{open_fraction: x/2}"})])
+def test_a_field_named_like_the_geometry_is_drawn_as_a_field(buran, plot, name, change):
+    out = buran.run(PLATE, set=change).out
+    plot(out, "--frames", 0)
+    assert (out / "pictures" / f"field_{name}.png").exists()
+    plot(out, "--frames", 0, "--fields", name)
+    assert "From 0.0" in (out / "report.html").read_text()

@@ -47,7 +47,7 @@ def shade_thin_walls(axes: Axes, sample: Sample, closed: Array, size: tuple[int,
 def draw_bodies(axes: Axes, sample: Sample, solids: list[int], size: tuple[int, int]) -> None:
     """The materials in `solids` are filled in, and the others outlined."""
     present = materials_in(sample)
-    material = sample.fields.get("material", np.empty(0))
+    material = sample.geometry.get("material", np.empty(0))
     for number in present[1:]:
         share = np.where(material < 0, np.nan, material == number)
         # Dark on light, so that it shows on both ends of any colour scale.
@@ -55,8 +55,8 @@ def draw_bodies(axes: Axes, sample: Sample, solids: list[int], size: tuple[int, 
         outline(axes, sample, share, INK, 0.7)
     if set(solids) & set(present):
         fill(axes, sample, np.isin(material, solids).astype(float), SOLID)
-    if "open_fraction" in sample.fields:
-        closed = np.clip(1 - np.nan_to_num(sample.fields["open_fraction"], nan=1), 0, 1)
+    if "open_fraction" in sample.geometry:
+        closed = np.clip(1 - np.nan_to_num(sample.geometry["open_fraction"], nan=1), 0, 1)
         shade_thin_walls(axes, sample, closed, size)
         fill(axes, sample, closed, BODY)
 
@@ -67,7 +67,7 @@ def material_names(sample: Sample, names: list[str]) -> dict[int, str]:
 
 def bands_along(sample: Sample, names: list[str]) -> list[Band]:
     """The materials and holes on a line, if it has more than one."""
-    material = np.nan_to_num(sample.fields.get("material", np.zeros(1)), nan=-1).astype(int)
+    material = np.nan_to_num(sample.geometry.get("material", np.zeros(1)), nan=-1).astype(int)
     starts = [0, *(np.flatnonzero(np.diff(material)) + 1)]
     if not 1 < len(starts) <= MOST_BANDS:
         return []

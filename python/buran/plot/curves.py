@@ -96,7 +96,10 @@ def draw_panel(axes: Axes, panel: Panel) -> None:
     for n, curve in enumerate(panel.curves):
         draw_curve(axes, curve, n, panel.logarithmic)
     draw_marks(axes, panel)
+    axes.xaxis.set_major_locator(MaxNLocator(6, steps=(1, 2, 5, 10), integer=panel.whole_x))
     if not any(np.isfinite(line.get_ydata()).any() for line in axes.lines[:len(panel.curves)]):
+        axes.set_xticks([])
+        axes.tick_params(left=bool(panel.levels), labelleft=bool(panel.levels))
         axes.text(0.5, 0.6, "no values above zero" if panel.logarithmic else "no finite values",
                   ha="center", transform=axes.transAxes)
     elif panel.logarithmic:
@@ -104,7 +107,6 @@ def draw_panel(axes: Axes, panel: Panel) -> None:
         axes.minorticks_off()
     axes.set_xlabel(plain(panel.x_label))
     axes.set_ylabel(plain(panel.y_label, 28))
-    axes.xaxis.set_major_locator(MaxNLocator(6, steps=(1, 2, 5, 10), integer=panel.whole_x))
     axes.margins(x=0.02)
     if panel.limits:
         axes.set_ylim(panel.limits)

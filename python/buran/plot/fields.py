@@ -58,7 +58,7 @@ def survey(name: str, paths: list[Path], run: Run, choices: Choices,
                 return Series(name, paths[:end], shown,
                               [snapshot.axes[axis] for axis in snapshot.spanned],
                               snapshot.cuts(choices.cuts, choices.window),
-                              available(snapshot, run.axisymmetric))
+                              available(snapshot, run))
         except Unreadable as fault:
             faults.append(str(fault))
     return None
@@ -89,18 +89,18 @@ def check_choices(choices: Choices, found: list[Series]) -> None:
         raise Failure("--time: there are no field files to choose from; leave it out")
 
 
-def read(path: Path, cut: Cut, quantities: list[Quantity], choices: Choices) -> Sample:
+def read(path: Path, cut: Cut, quantities: list[Quantity], run: Run, choices: Choices) -> Sample:
     with open_snapshot(path) as snapshot:
-        return snapshot.read(cut, [one.dataset for one in quantities], choices.window)
+        return snapshot.read(cut, [one.dataset for one in quantities], run.geometry, choices.window)
 
 
-def read_frames(series: Series, quantity: Quantity, like: Sample, choices: Choices,
+def read_frames(series: Series, quantity: Quantity, like: Sample, run: Run, choices: Choices,
                 faults: list[str]) -> Iterator[Sample]:
     """A resume may have changed a series, so frames unlike the one that is shown are left out."""
     count = min(choices.frames, len(series.paths))
     for n in np.linspace(0, len(series.paths) - 1, count).round().astype(int):
         try:
-            sample = read(series.paths[n], series.cuts[0], [quantity], choices)
+            sample = read(series.paths[n], series.cuts[0], [quantity], run, choices)
         except Unreadable as fault:
             faults.append(str(fault))
             continue
@@ -113,10 +113,10 @@ def players(series: Series, quantities: list[Quantity], like: Sample, run: Run, 
             faults: list[str]) -> Iterator[Player]:
     if min(choices.frames, len(series.paths)) < 2:
         return
-    moving = [one for one in quantities if one.name != "material"]
+    moving = [one for one in quantities if not one.is_material]
     films = []
     for quantity in moving if choices.fields else moving[:MOST_FILMS]:
-        frames = partial(read_frames, series, quantity, like, choices, faults)
+        frames = partial(read_frames, series, quantity, like, run, choices, faults)
         films.append(animate(quantity, like, frames, run, choices))
     if films := [film for film in films if len(film.frames) > 1]:
         yield Player(films, f"{len(films[0].frames)} of {len(series.paths)} files, "
@@ -133,7 +133,7 @@ def draw_series(series: Series, run: Run, choices: Choices, faults: list[str]) -
         wanted = [one for one in wanted if one.dataset in datasets[:MOST_FIELDS]]
     stem = f"slice_{series.name}" if series.name else "field"
     for cut in series.cuts:
-        sample = read(series.shown, cut, wanted, choices)
+        sample = read(series.shown, cut, wanted, run, choices)
         drawn = [one for one in wanted if choices.fields or worth_drawing(one, sample)]
         if len(sample.axes) == 1:
             yield from draw_line(stem if series.name else "fields", drawn, sample, run, choices)
@@ -141,7 +141,7 @@ def draw_series(series: Series, run: Run, choices: Choices, faults: list[str]) -
             plane = cut.normal and f"_{cut.normal}" + (f"{cut.at:g}" if choices.cuts else "")
             views = {plane: sample}
             if not choices.window and (window := close_up(sample)):
-                views[f"{plane}_close"] = read(series.shown, cut, drawn,
+                views[f"{plane}_close"] = read(series.shown, cut, drawn, run,
                                                replace(choices, window=window))
             yield from (draw_map(f"{stem}_{one.name}{suffix}", one, view, run, choices)
                         for one in drawn for suffix, view in views.items())

@@ -34,7 +34,7 @@ def resample(values: Array, sample: Sample, size: tuple[int, int]) -> Array:
     if known.all():
         return bilinear(values, sample, size)
     weight = bilinear(known.astype(float), sample, size)
-    missing = ~known & (sample.fields.get("open_fraction", 1) > 0)
+    missing = ~known & (sample.geometry.get("open_fraction", 1) > 0)
     if missing.any():
         weight[bilinear(missing.astype(float), sample, size) > 0.5] = 0
     weight[weight < 1e-6] = np.nan

@@ -25,11 +25,11 @@ CAUTIONS = {
     "not converged": "The run did not converge, so these are not the final values."}
 
 
-def open_run(folder: Path) -> Run:
+def open_run(folder: Path, name: str) -> Run:
     if not folder.is_dir():
         raise Failure(f"{folder}: {'not a' if folder.exists() else 'no such'} folder; name the "
                       "result folder of a run, such as lid_cavity.out")
-    run = Run(folder)
+    run = Run(folder, name)
     if not (run.summary or run.case or run.monitors or find_series(folder)):
         inner = sorted(path.parent for path in folder.glob("*/monitors.csv"))
         raise Failure(f"{folder}: it holds no results; name the result folder of a run"
@@ -54,12 +54,13 @@ def compose(folder: Path, choices: Choices, faults: list[str]) -> Page:
     """Files that could not be read are noted in `faults`."""
     apply_style()
     level = level_to_draw(folder)
-    run = open_run(level or folder)
+    name = folder.resolve().name
+    run = open_run(level or folder, name)
     sections, status = run_sections(run, choices, faults), run.status
     if level:
         study = read_json(folder / "convergence.json")
         sections.insert(0, convergence_section(study, run))
         status = status_of(folder, study)
-    byline = [folder.resolve().name, time.strftime("drawn %Y-%m-%d %H:%M:%S %Z"),
+    byline = [name, time.strftime("drawn %Y-%m-%d %H:%M:%S %Z"),
               str(run.summary.get("build", ""))]
     return Page(run.title, status, " · ".join(filter(None, byline)), sections)

@@ -15,6 +15,7 @@ from ..startup import Failure
 from .tables import read_record
 
 CASE_HEADING = b"# The case as it was run by `buran "
+GEOMETRY = ("material", "open_fraction")
 
 
 @dataclass(frozen=True)
@@ -64,8 +65,9 @@ def status_of(folder: Path, summary: dict[str, Any]) -> str:
 
 
 class Run:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, name: str) -> None:
+        """`name` stands in for a title."""
+        self.folder, self.name = folder, name
         # First, so that a run which ends meanwhile is not called complete with rows missing.
         self.summary = read_json(folder / "summary.json")
         self.case_text = read_case(folder)
@@ -79,8 +81,7 @@ class Run:
 
     @property
     def title(self) -> str:
-        return str(self.summary.get("title") or member(self.case, "title")
-                   or self.folder.resolve().name)
+        return str(self.summary.get("title") or member(self.case, "title") or self.name)
 
     @property
     def status(self) -> str:
@@ -99,6 +100,16 @@ class Run:
     @property
     def materials(self) -> list[str]:
         return list(named(self.case, "materials"))
+
+    @property
+    def geometry(self) -> list[str]:
+        """The datasets that describe the regions. A user's field hides one of its name."""
+        output, statistics = named(self.case, "output"), member(self.case, "statistics")
+        own = [named(self.case, "scalars"), named(output, "derived")]
+        own += [named(part, "derived") for part in named(output, "slices").values()]
+        own += [named(group, kind) for kind in ("means", "variances", "covariances")
+                for group in (statistics if isinstance(statistics, list) else [statistics])]
+        return [name for name in GEOMETRY if not any(name in names for names in own)]
 
     @property
     def solids(self) -> list[int]:

@@ -16,7 +16,6 @@ from ..startup import Failure
 from .tables import Array
 
 AXES = "xyz"
-GEOMETRY = ("material", "open_fraction")
 MOST_POINTS_ACROSS, MOST_POINTS_ALONG, MOST_SKIPPED = 2048, 100_000, 16
 # Beyond this a value has run away, and its square or its range would overflow.
 LARGEST = 1e150
@@ -73,6 +72,7 @@ class Sample:
     """Arrays are indexed by the axes in reverse, and a vector's by its component last."""
     axes: list[Axis]
     fields: dict[str, Array]
+    geometry: dict[str, Array]
     place: str
     step: int
     time: float
@@ -138,18 +138,19 @@ class Snapshot:
         return [Cut(name, sum(focus[name]) / 2)
                 for name in sorted("zyx", key=lambda name: ends[name][1] - ends[name][0])]
 
-    def read(self, cut: Cut, names: list[str], window: Window) -> Sample:
+    def read(self, cut: Cut, names: list[str], geometry: list[str], window: Window) -> Sample:
         shown = [name for name in self.spanned if name != cut.normal]
         most = MOST_POINTS_ACROSS if len(shown) > 1 else MOST_POINTS_ALONG
         parts = {name: narrow(self.axes[name], window, most) for name in shown}
         cells = {name: part[0] for name, part in parts.items()}
-        fields = {name: self._values(name, cut, cells)
-                  for name in dict.fromkeys((*names, *GEOMETRY)) if name in self.names}
+        fields = {name: self._values(name, cut, cells, name not in geometry)
+                  for name in dict.fromkeys((*names, *geometry)) if name in self.names}
         fixed = {name: cut.at if name == cut.normal else axis.centres[0]
                  for name, axis in self.axes.items() if name not in shown and not axis.unused}
         place = ", ".join(f"{name} = {at:.6g}" for name, at in fixed.items())
-        return Sample([axis for _, axis in parts.values()], fields, place, self.step, self.time,
-                      any(part.step > 1 for part in cells.values()))
+        return Sample([axis for _, axis in parts.values()], fields,
+                      {name: fields[name] for name in geometry if name in fields},
+                      place, self.step, self.time, any(part.step > 1 for part in cells.values()))
 
     def _block(self, name: str, cells: dict[str, slice]) -> Array:
         """Cells that are a few apart along x are read as whole rows, which is far quicker."""
@@ -161,13 +162,13 @@ class Snapshot:
             values = self.file["fields"][name][z, y, x]
         return drawable(np.asarray(values, dtype=float))
 
-    def _values(self, name: str, cut: Cut, cells: dict[str, slice]) -> Array:
+    def _values(self, name: str, cut: Cut, cells: dict[str, slice], blended: bool) -> Array:
         """A plane lies between two layers of cells, but has the geometry of the one it cuts."""
         if not cut.normal:
             return self._block(name, cells)
         centres, near = self.axes[cut.normal].centres, int(self.axes[cut.normal].cell_at(cut.at))
         far = near + int(np.sign(cut.at - centres[near]))
-        far = far if name not in GEOMETRY and 0 <= far < len(centres) else near
+        far = far if blended and 0 <= far < len(centres) else near
         first = min(near, far)
         block = self._block(name, {**cells, cut.normal: slice(first, max(near, far) + 1, 1)})
         layers = np.moveaxis(block, AXES[::-1].index(cut.normal), 0)

@@ -28,7 +28,7 @@ def heading_of(label: str, sample: Sample, run: Run) -> str:
 
 
 def scale_for(quantity: Quantity, sample: Sample, run: Run, choices: Choices) -> Scale:
-    if quantity.name == "material":
+    if quantity.is_material:
         return material_scale(material_names(sample, run.materials))
     values = quantity.values(sample)
     return choose_scale(quantity.name, extremes_of(values), nearest(values, sample, AREA_POINTS),
@@ -42,7 +42,7 @@ def describe(quantity: Quantity, sample: Sample, scale: Scale, run: Run) -> list
         return []
     if np.isnan(least):
         return ["No finite values."]
-    lost = np.count_nonzero(np.isnan(values) & (sample.fields.get("open_fraction", 1) > 0))
+    lost = np.count_nonzero(np.isnan(values) & (sample.geometry.get("open_fraction", 1) > 0))
     remarks = [
         (scale.constant is not None, f"{least:.6g} everywhere."),
         (scale.constant is None, f"From {least:.6g} to {most:.6g}."),

@@ -38,7 +38,7 @@ def running_sum(flux: Array, axis: int) -> Array:
 def stream_function(sample: Sample, u: Array, v: Array, axisymmetric: bool) -> Array | None:
     """None where the flow in the plane has sources, as in a cut through a 3D flow."""
     x, y = sample.axes
-    share = np.nan_to_num(sample.fields.get("open_fraction", np.ones_like(u)))
+    share = np.nan_to_num(sample.geometry.get("open_fraction", np.ones_like(u)))
     share = share * y.centres[:, None] if axisymmetric else share
     up = running_sum(np.nan_to_num(u) * share * np.diff(y.faces)[:, None], 0)
     across = -running_sum(np.nan_to_num(v) * share * np.diff(x.faces), 1)
