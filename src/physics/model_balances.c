@@ -122,6 +122,18 @@ static void open_account(Model *model, int subject)
             scalar_recall_step(&set->fields[subject], account->books.since, set->last_step);
 }
 
+/* Explicit steps close nothing, and must not pass for one step when the scheme has changed. */
+static void continue_account(Model *model, int subject)
+{
+    Account *account = account_of(model, subject);
+    account_continue(account, held_of(model, subject),
+                     model->is_inheriting ? ENTRY_SWEPT : ENTRY_SOURCES);
+    Tally none = tally_empty();
+    if (subject != FLUX_OF_MASS && model->scalars.fields[subject].trend &&
+        model->scalars.last_step == 0)
+        account_close_step(account, &none);
+}
+
 void balances_take_up(Model *model, bool afresh)
 {
     const double time = model->setting.fields.time;
@@ -132,8 +144,7 @@ void balances_take_up(Model *model, bool afresh)
         if (afresh || account->books.is_open == 0)
             open_account(model, subject);
         else
-            account_continue(account, held_of(model, subject),
-                             model->is_inheriting ? ENTRY_SWEPT : ENTRY_SOURCES);
+            continue_account(model, subject);
         const bool sampled = subject == FLUX_OF_MASS || backlog_samples(&model->scalars, subject);
         if (sampled != (account->books.is_sampled != 0))
             account_settle(account, time, sampled_rates(model, subject));

@@ -73,7 +73,8 @@ static void meter_sheets(const Pass *pass, const Parcel *parcel, Meter *meter)
             sheet.values = parcel->read[1 + k - parcel->box.low[2]];
         gains_through_sheet_sides(equation, &sheet, stage->duration, meter);
         if (stage->meters_sources)
-            gains_from_sheet_sources(equation, &sheet, stage->source, stage->duration, meter);
+            gains_from_sheet_sources(equation, &sheet, stage->source, stage->duration,
+                                     stage->gathered, meter);
     }
 }
 

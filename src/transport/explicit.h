@@ -16,6 +16,7 @@ typedef struct {
     const double *anchor;
     double duration;     /* for which its gains count in the meter; 0 if they are not wanted */
     bool meters_sources; /* else only the sides */
+    double *gathered;    /* as for gains_from_sources */
 } ExplicitStage;
 
 /* The sides whose conditions change with time, and what brings their edges to a time. */

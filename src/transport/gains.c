@@ -129,26 +129,34 @@ static bool is_open(const Equation *equation, int side)
     return edge->count > 0 && (!edge->insulated || equation->carrier);
 }
 
-/* A rod's steps are so short that the loops over its one face would show. */
-static bool crosses_alone(const Equation *equation, int side, const double *values, double duration,
-                          Meter *meter)
+/* A rod's steps are so short that the loops over a side's one face would show. */
+ALWAYS_INLINE void cross_ends(const Equation *equation, const double *values, int low, int high,
+                              double duration, Meter *meter)
 {
-    const Edge *edge = &equation->edges[side];
-    if (equation->grid->block.dimensions > 1 || equation->carrier || equation->open)
-        return false;
-    meter_cross(meter, duration * *edge->area *
-                           (*edge->supply - *edge->conductance * values[edge->box.low[0]]));
-    return true;
+    for (int side = 0; side < 2; side++) {
+        const Edge *edge = &equation->edges[side];
+        const int i = edge->box.low[0];
+        if (i < low || i >= high || !is_open(equation, side) || !(*edge->area > 0))
+            continue;
+        double inflow = *edge->area * (*edge->supply - *edge->conductance * values[i]);
+        if (equation->carrier)
+            add_carried(equation, &(FaceRun){side, {i}, 1, 0, values + i, 1}, &inflow);
+        meter_cross(meter, duration * inflow);
+    }
 }
 
 void gains_through_sheet_sides(const Equation *equation, const Sheet *sheet, double duration,
                                Meter *meter)
 {
-    for (int side = 0; side < 2 * equation->grid->block.dimensions; side++) {
+    const int dimensions = equation->grid->block.dimensions;
+    const int *low = sheet->box.low, *high = sheet->box.high;
+    if (dimensions == 1) {
+        cross_ends(equation, sheet->values, *low, *high, duration, meter);
+        return;
+    }
+    for (int side = 0; side < 2 * dimensions; side++) {
         const int axis = side_axis(side), layer = equation->edges[side].box.low[axis];
-        if (layer >= sheet->box.low[axis] && layer < sheet->box.high[axis] &&
-            is_open(equation, side) &&
-            !crosses_alone(equation, side, sheet->values, duration, meter))
+        if (layer >= low[axis] && layer < high[axis] && is_open(equation, side))
             cross_side(equation, side, sheet, duration, meter);
     }
 }
@@ -178,22 +186,30 @@ static void side_box(const void *context, Box box, Meter *meter)
 void gains_through_sides(const Equation *equation, double duration, Meter *meter)
 {
     const Block *block = &equation->grid->block;
+    if (block->dimensions == 1) {
+        cross_ends(equation, equation->values, 0, block->n[0], duration, meter);
+        return;
+    }
     for (int side = 0; side < 2 * block->dimensions; side++)
-        if (is_open(equation, side) &&
-            !crosses_alone(equation, side, equation->values, duration, meter))
+        if (is_open(equation, side))
             meter_sweep(meter, block, equation->edges[side].box, side_box,
                         &(Metering){equation, side, duration});
 }
 
+typedef struct {
+    const Equation *equation;
+    double uniform, duration, *gathered;
+} Sourcing;
+
 /* A source may be undefined in a closed cell. */
-static void source_row(const Equation *equation, const Row *row, const double *values,
-                       double uniform, double duration, Meter *meter)
+static void source_row(const Sourcing *job, const Row *row, const double *values, Meter *meter)
 {
     _Alignas(64) double gain[ROW_MAX];
+    const Equation *equation = job->equation;
     const double *width = equation->grid->axis[0].measure + row->cell[0];
     const double *more = equation->source_at ? equation->source_at + row->at : NULL;
-    const double factor = duration * grid_section(equation->grid, 0, row->cell);
-    const double slope = equation->source_slope;
+    const double factor = job->duration * grid_section(equation->grid, 0, row->cell);
+    const double uniform = job->uniform, slope = equation->source_slope;
     const int n = row->n;
     if (more) {
 #pragma omp simd
@@ -207,39 +223,53 @@ static void source_row(const Equation *equation, const Row *row, const double *v
     const double *open = equation->open ? equation->open + row->at : NULL;
     for (int i = 0; open && i < n; i++)
         gain[i] = open[i] > 0 ? open[i] * gain[i] : 0;
-    tally_add(&meter->sums[ENTRY_SOURCES], gain, n);
+    if (!job->gathered) {
+        tally_add(&meter->sums[ENTRY_SOURCES], gain, n);
+        return;
+    }
+    double *gathered = job->gathered + row->at;
+#pragma omp simd
+    for (int i = 0; i < n; i++)
+        gathered[i] += gain[i];
+}
+
+/* `values` start at cell (0, 0) of plane k. */
+ALWAYS_INLINE void source_plane(const Sourcing *job, const Box *box, int k, const double *values,
+                                Meter *meter)
+{
+    const Block *block = &job->equation->grid->block;
+    for (int j = box->low[1]; j < box->high[1]; j++)
+        for (int i = box->low[0]; i < box->high[0]; i += ROW_MAX) {
+            const Row row = {{i, j, k},
+                             lesser_int(ROW_MAX, box->high[0] - i),
+                             .at = block_index(block, i, j, k)};
+            source_row(job, &row, values + block_index(block, i, j, 0), meter);
+        }
 }
 
 void gains_from_sheet_sources(const Equation *equation, const Sheet *sheet, double uniform,
-                              double duration, Meter *meter)
+                              double duration, double *gathered, Meter *meter)
 {
-    const Block *block = &equation->grid->block;
-    const int *low = sheet->box.low, *high = sheet->box.high;
-    for (int j = low[1]; j < high[1]; j++)
-        for (int i = low[0]; i < high[0]; i += ROW_MAX) {
-            const Row row = {{i, j, low[2]},
-                             lesser_int(ROW_MAX, high[0] - i),
-                             .at = block_index(block, i, j, low[2])};
-            source_row(equation, &row, sheet->values + block_index(block, i, j, 0), uniform,
-                       duration, meter);
-        }
+    source_plane(&(Sourcing){equation, uniform, duration, gathered}, &sheet->box, sheet->box.low[2],
+                 sheet->values, meter);
 }
 
 static void source_box(const void *context, Box box, Meter *meter)
 {
-    const Metering *job = context;
-    for (int k = box.low[2]; k < box.high[2]; k++) {
-        const Sheet sheet = sheet_of(job->equation, box, k);
-        gains_from_sheet_sources(job->equation, &sheet, job->equation->source, job->duration,
-                                 meter);
-    }
+    const Sourcing *job = context;
+    const Equation *equation = job->equation;
+    for (int k = box.low[2]; k < box.high[2]; k++)
+        source_plane(job, &box, k, equation->values + k * equation->grid->block.stride[2], meter);
 }
 
-void gains_from_sources(const Equation *equation, double duration, Meter *meter)
+void gains_from_sources(const Equation *equation, double duration, double *gathered, Meter *meter)
 {
     const Block *block = &equation->grid->block;
-    meter_sweep(meter, block, block_box(block), source_box,
-                &(Metering){equation, .duration = duration});
+    const Sourcing job = {equation, equation->source, duration, gathered};
+    if (block->dimensions == 1 && block->n[0] <= ROW_MAX)
+        source_row(&job, &(Row){.n = block->n[0]}, equation->values, meter);
+    else
+        meter_sweep(meter, block, block_box(block), source_box, &job);
 }
 
 /* On the faces of a side, `flow` is a velocity if there is a carrier, and else a volume. */

@@ -8,8 +8,9 @@
 /* What diffuses and is carried through the sides. With a flow, their ghosts must be filled. */
 void gains_through_sides(const Equation *equation, double duration, Meter *meter);
 
-/* The sources in all open cells. */
-void gains_from_sources(const Equation *equation, double duration, Meter *meter);
+/* The sources in all open cells. They are added to the field `gathered` instead, if there is one.
+ */
+void gains_from_sources(const Equation *equation, double duration, double *gathered, Meter *meter);
 
 /* Part of one plane of a field that has no flow, as a pass through memory holds it. */
 typedef struct {
@@ -24,7 +25,7 @@ void gains_through_sheet_sides(const Equation *equation, const Sheet *sheet, dou
 
 /* `uniform` stands in for the equation's `source`. */
 void gains_from_sheet_sources(const Equation *equation, const Sheet *sheet, double uniform,
-                              double duration, Meter *meter);
+                              double duration, double *gathered, Meter *meter);
 
 /* The volume that a flow brings through the sides, times `factor` and any `heft`. */
 void gains_of_volume(const Carrier *carrier, const double *heft, double factor, Meter *meter);

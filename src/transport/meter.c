@@ -10,6 +10,13 @@ void meter_clear(Meter *meter)
     meter->count = 0;
 }
 
+void meter_restart(Meter *meter, const Tally like[ENTRIES])
+{
+    for (int e = 0; e < ENTRIES; e++)
+        meter->sums[e] = (Tally){.top = like[e].top, .peak = -INFINITY};
+    meter->count = 0;
+}
+
 void meter_flush(Meter *meter)
 {
     _Alignas(64) double leaving[METER_ROOM];

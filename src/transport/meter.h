@@ -24,6 +24,9 @@ typedef struct {
 
 void meter_clear(Meter *meter);
 
+/* Starts again with the bins of other sums, which saves finding them for terms of a like size. */
+void meter_restart(Meter *meter, const Tally like[ENTRIES]);
+
 /* Sorts the waiting crossings by their signs. It must come before the sums are read. */
 void meter_flush(Meter *meter);
 

@@ -183,17 +183,35 @@ def test_a_given_flow_with_a_divergence_shows_it(buran):
     assert [*amounts(mass), mass["imbalance"]] == pytest.approx([0.3, 0.9, 0, 0, -0.6])
 
 
+def test_each_fluid_has_its_own_density(buran):
+    result = buran.run(CHANNEL, set={
+        "materials.oil": "{density: 1, viscosity: 0.3, conductivity: 0.1, heat_capacity: 5}",
+        "materials.steel": "{conductivity: 2}", 
+        "regions": "{top: {material: oil, box: {y: [0.5, 1]}},"
+                   " wall: {material: steel, box: {y: [5/12, 7/12]}}}"})
+    mass = result.summary["balances"]["mass"]
+    assert [mass["in"], mass["held"]] == pytest.approx([4 * 5 / 12 * 0.12, 4 * 5 / 6])
+    assert_closed(result, 1e-9)
+
+
+def test_a_run_that_diverges_still_has_its_table(buran):
+    result = buran.run(PLATE, set={"time": "{end: 100, step: 0.5, scheme: explicit}"}, status=3)
+    assert "Balances over the run" in result.stdout and "heat" in result.summary["balances"]
+
+
 def carried_by(convection, **settings):
     return STREAM, {"scalars.C.convection": convection, **settings}
 
 
 BLOWING = {**HOLE, "boundaries.ball": "{flow_rate: 0.1, T: 3}"}
+RAM = {"regions.ram": "{material: none, where: x + y/3 > 2.1 - 2*t}", "boundaries.ram.T": 4}
 DRIFT = {"scalars.C.drift": "[0, 0.1]", "flow.prescribed": "[1, 0]", "scalars.C.diffusivity": 0.05}
 CONSERVATIVE = {
     **{f"films_{scheme}": (PLATE, {**FILMS, **time_of(scheme), "heat.source": "x - T"})
        for scheme in SCHEMES},
     **{f"hole_{scheme}": (PLATE, {**HOLE, "boundaries.ball.T": "5*t", **time_of(scheme)})
        for scheme in SCHEMES},
+    **{f"moving_hole_{scheme}": (PLATE, {**RAM, **time_of(scheme)}) for scheme in SCHEMES},
     **{f"stream_{scheme}": (STREAM, time_of(scheme)) for scheme in SCHEMES},
     **{name: carried_by(name) for name in ("central", "z_van_leer", "cabaret", "bicompact")},
     "folded_rows": (PLATE, {"grid.x.cells": 37, "grid.y.cells": 24, "heat.source": 0,
@@ -202,6 +220,11 @@ CONSERVATIVE = {
     "passes_in_place": (PLATE, {**CUBE, "grid.z": "{to: 47, cells: 470}", "heat.source": 0,
                                 "grid.y.cells": 4, "output": "{fields: none, monitors_every: 100}",
                                 "boundaries.x_max.T": 0, **time_of("euler")}),
+    "pipe": (STREAM, {"grid": "{x: {to: 2, cells: 20}}", "flow.prescribed": "[cos(9*t)]",
+                      "scalars.C.initial": "x", "boundaries": "{x_min: {C: 1}}",
+                      **time_of("automatic")}),
+    "fine_plate": (PLATE, {"grid.x.cells": 300, "grid.y.cells": 120, "heat.source": "-T",
+                           "time": "{end: 0.001}"}),
     "rod": (PLATE, {"grid": "{x: {to: 2, cells: 20}}", "heat": "{initial: x, source: -T}",
                     "boundaries.x_max.T": 0, **time_of("euler")}),
     "graded_cube": (PLATE, {**CUBE, **FILMS, "materials.solid.conductivity": "1 + x",
@@ -210,8 +233,6 @@ CONSERVATIVE = {
         "heat.unit": "kelvin", "boundaries.y_max.T": "{emissivity: 1, ambient: 100}",
         "materials.solid.heat_capacity": "3 + T",
         "materials.solid.melting": "{solidus: 1.5, liquidus: 1.6, latent_heat: 4}"}),
-    "moving_hole": (PLATE, {"regions.ram": "{material: none, where: x + y/3 > 2.1 - 2*t}",
-                            "boundaries.ram.T": 4, **time_of("euler")}),
     "stream_through_a_hole": (STREAM, {**HOLE, "boundaries.ball.C": 3}),
     "drift": (STREAM, DRIFT),
     "split_drift": carried_by("z_van_leer", **DRIFT),
@@ -270,6 +291,15 @@ def test_same_bits_on_ranks_and_threads_and_across_a_pause(buran, name):
     buran.run(case, "--max-steps", whole["steps"] // 2, set=settings, out="out", ranks=2, status=75)
     resumed = buran.run(case, "--resume", set=settings, out="out", threads=2)
     assert resumed.summary["balances"] == whole["balances"]
+
+
+@pytest.mark.parametrize("first, second", [("euler", "backward"), ("backward", "euler")])
+def test_the_totals_outlast_a_change_of_scheme(buran, first, second):
+    settings = {**FILMS, "heat.source": "x - T"}
+    buran.run(PLATE, "--max-steps", 5, set={**settings, **time_of(first)}, out="out", status=75)
+    result = buran.run(PLATE, "--resume", set={**settings, **time_of(second)}, out="out")
+    assert result.summary["balances"]["heat"]["since"] == 0
+    assert_closed(result)
 
 
 def test_a_changed_case_books_its_jump_as_a_source(buran):

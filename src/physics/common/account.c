@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+/* A larger grid would feel another field in memory more than the sums that it saves. */
+enum { MOST_GATHERED_CELLS = 32768 };
+
 static void add_amounts(Amounts *sum, Amounts amounts, double share)
 {
     for (int e = 0; e < ENTRIES; e++)
@@ -19,13 +22,41 @@ static Amounts amounts_of(const Tally sums[ENTRIES])
 void account_create(Account *account, Setting *setting, const char *name)
 {
     account->team = setting->team;
+    account->block = &setting->cells.block;
     meter_clear(&account->meter);
     state_add_numbers(&setting->state, name, &account->books.is_open,
                       sizeof(Books) / sizeof(double));
+    if (block_total_cells(account->block) > MOST_GATHERED_CELLS)
+        return;
+    account->gathered = block_field(account->block, &setting->arena);
+    state_add_reserve(&setting->state, arena_format(&setting->arena, "sources_of_%s", name),
+                      &setting->cells, &account->gathered, &account->books.has_gathered);
+}
+
+static void gathered_row(const void *context, const Row *row)
+{
+    tally_add(row->tallies, (const double *)context + row->at, row->n);
+}
+
+static void meter_gathered(const Account *account, Meter *meter)
+{
+    if (account->books.has_gathered != 0)
+        sweep_box_tallied(account->block, block_box(account->block), gathered_row,
+                          account->gathered, &meter->sums[ENTRY_SOURCES], 1);
+}
+
+static void forget_gathered(Account *account)
+{
+    if (account->books.has_gathered != 0)
+        memset(account->gathered - account->block->origin, 0,
+               account->block->size * sizeof(double));
+    account->books.has_gathered = false;
 }
 
 void account_open(Account *account, double time, Held held)
 {
+    account_gather(account);
+    forget_gathered(account);
     account->books = (Books){.is_open = true, .since = time, .opening = held, .suspended = held};
     meter_clear(&account->meter);
     meter_pack(&account->meter, account->books.packed);
@@ -82,6 +113,8 @@ void account_close_step(Account *account, Tally *passenger)
 {
     Books *books = &account->books;
     Tally sums[ENTRIES + 1];
+    meter_gathered(account, &account->meter);
+    forget_gathered(account);
     meter_flush(&account->meter);
     memcpy(sums, account->meter.sums, sizeof account->meter.sums);
     sums[ENTRIES] = *passenger;
@@ -93,7 +126,7 @@ void account_close_step(Account *account, Tally *passenger)
     add_amounts(&books->closed, books->last_step, 1);
     books->last_step.entries[ENTRY_SWEPT] = 0; /* it has no part in a field's trend */
     books->pending = (Amounts){0};
-    meter_clear(&account->meter);
+    meter_restart(&account->meter, sums);
 }
 
 Amounts account_total(const Team *team, Meter *meter)
@@ -127,6 +160,7 @@ Statement account_statement(const Account *account, double time, Held held, Amou
 {
     const Books *books = &account->books;
     Meter meter = account->meter;
+    meter_gathered(account, &meter);
     Amounts amounts = account_total(account->team, &meter);
     add_amounts(&amounts, books->pending, 1);
     add_amounts(&amounts, books->closed, 1);

@@ -28,6 +28,7 @@ typedef struct {
     Amounts closed, last_step;
     Amounts pending; /* beside the meter, and like it not yet closed */
     double packed[METER_NUMBERS];
+    double has_gathered;
 
     /* Where rates are sampled, each sample stands for a span of time. They reach up to `covered`.
      */
@@ -36,8 +37,10 @@ typedef struct {
 
 typedef struct {
     const Team *team;
+    const Block *block;
     Books books;
     Meter meter;
+    double *gathered; /* NULL, or sources cell by cell, which need only be summed on closing */
     Tally marked_sums[ENTRIES];
     Amounts marked;
 } Account;
@@ -58,7 +61,14 @@ void account_suspend(Account *account, Held held);
 /* Local. Goes on from that, and books under `entry` what was added meanwhile. */
 void account_continue(Account *account, Held held, int entry);
 
-/* Local. An attempt that fails is struck out, back to the mark. */
+/* Local. The field for the sources of an explicit stage, or NULL. */
+static inline double *account_gather(Account *account)
+{
+    account->books.has_gathered = account->gathered != NULL;
+    return account->gathered;
+}
+
+/* Local. An attempt that fails is struck out, back to the mark. It must not have gathered. */
 void account_mark(Account *account);
 void account_revert(Account *account);
 

@@ -24,7 +24,7 @@ static double total_source(const Equation *equation, double uniform, double *sou
     part.source_at = source_at;
     Meter meter;
     meter_clear(&meter);
-    gains_from_sources(&part, 1, &meter);
+    gains_from_sources(&part, 1, NULL, &meter);
     return account_total(equation->grid->block.team, &meter).entries[ENTRY_SOURCES];
 }
 
@@ -86,7 +86,15 @@ void scalar_book(Scalar *scalar, double duration, const double *kept)
 {
     meter_boundaries(scalar, duration, kept, &scalar->account.meter);
     if (!scalar_book_plain_sources(scalar, duration))
-        gains_from_sources(&scalar->equation, duration, &scalar->account.meter);
+        gains_from_sources(&scalar->equation, duration, NULL, &scalar->account.meter);
+}
+
+void scalar_book_stage(Scalar *scalar, double duration)
+{
+    Account *account = &scalar->account;
+    meter_boundaries(scalar, duration, scalar->setting->work.residual, &account->meter);
+    if (!scalar_book_plain_sources(scalar, duration))
+        gains_from_sources(&scalar->equation, duration, account_gather(account), &account->meter);
 }
 
 void scalar_complete_terms(Scalar *scalar, double time)
@@ -101,7 +109,7 @@ Amounts scalar_rates(Scalar *scalar, double time)
     meter_clear(&meter);
     scalar_complete_terms(scalar, time);
     meter_boundaries(scalar, 1, NULL, &meter);
-    gains_from_sources(&scalar->equation, 1, &meter);
+    gains_from_sources(&scalar->equation, 1, NULL, &meter);
     return account_total(scalar->setting->team, &meter);
 }
 
@@ -190,6 +198,21 @@ void scalar_book_swept(Scalar *scalar, const double *state, double sign)
     tally_merge(&scalar->account.meter.sums[ENTRY_SWEPT], &swept);
 }
 
+static double net_gain(const Amounts *step)
+{
+    const double *entries = step->entries;
+    return entries[ENTRY_IN] - entries[ENTRY_OUT] + entries[ENTRY_SOURCES] + entries[ENTRY_RIM];
+}
+
+void scalar_book_moved_trend(Scalar *scalar, double reach, double last_length)
+{
+    Account *account = &scalar->account;
+    const Tally moved = solved_content(scalar, scalar->trend, reach);
+    tally_merge(&account->meter.sums[ENTRY_RIM], &moved);
+    account->books.pending.entries[ENTRY_RIM] -=
+        reach / last_length * net_gain(&account->books.last_step);
+}
+
 /* The trend tells the net gain, and the largest of the present rates makes up for it. */
 Amounts scalar_recall_step(Scalar *scalar, double time, double length)
 {
@@ -197,8 +220,7 @@ Amounts scalar_recall_step(Scalar *scalar, double time, double length)
     Tally net = solved_content(scalar, scalar->trend, 1);
     team_merge(scalar->setting->team, &net, 1);
     double *entries = step.entries;
-    const double missing = tally_sum(&net) - (entries[ENTRY_IN] - entries[ENTRY_OUT] +
-                                              entries[ENTRY_SOURCES] + entries[ENTRY_RIM]);
+    const double missing = tally_sum(&net) - net_gain(&step);
     if (fabs(entries[ENTRY_SOURCES]) >= entries[ENTRY_IN] + entries[ENTRY_OUT])
         entries[ENTRY_SOURCES] += missing;
     else if (entries[ENTRY_IN] > entries[ENTRY_OUT])

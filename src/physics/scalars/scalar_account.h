@@ -10,6 +10,9 @@ void scalar_survey_sources(Scalar *scalar, double time);
  * update `kept` is what that gave; else it is NULL. */
 void scalar_book(Scalar *scalar, double duration, const double *kept);
 
+/* The same, at less cost, for an explicit stage that will not be struck out. */
+void scalar_book_stage(Scalar *scalar, double duration);
+
 /* Books the sources of a stage that a pass will take. False if the pass must meter them. */
 bool scalar_book_plain_sources(Scalar *scalar, double duration);
 
@@ -24,6 +27,10 @@ Held scalar_held(Scalar *scalar, const double *pressure, double compliance);
 
 /* Meters as swept what `state` holds in the present geometry, times `sign`. */
 void scalar_book_swept(Scalar *scalar, const double *state, double sign);
+
+/* A backward difference has followed the trend for a time `reach`, in cells that a wall has changed
+ * since. Books as the wall's what that gives more than it would have in the old cells. */
+void scalar_book_moved_trend(Scalar *scalar, double reach, double last_length);
 
 /* Collective. The gains of the step that led to a settled field with a trend, if none were booked.
  */

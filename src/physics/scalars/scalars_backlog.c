@@ -75,6 +75,7 @@ void backlog_add(Scalars *set, Stage stage)
         Scalar *scalar = &set->fields[n];
         source_update(&scalar->source, stage.time);
         const double duration = metered_duration(&scalar->account.books, stage);
+        const bool sweeps = !scalar_book_plain_sources(scalar, duration);
         backlog->stages[n][backlog->count] =
             (ExplicitStage){.time = stage.time,
                             .step = stage.length,
@@ -84,7 +85,8 @@ void backlog_add(Scalars *set, Stage stage)
                             .result = scalar->next,
                             .anchor = stage.anchor_weight > 0 ? scalar->base : NULL,
                             .duration = duration,
-                            .meters_sources = !scalar_book_plain_sources(scalar, duration)};
+                            .meters_sources = sweeps,
+                            .gathered = sweeps ? account_gather(&scalar->account) : NULL};
     }
     backlog->count++;
 }

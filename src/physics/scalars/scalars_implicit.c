@@ -233,6 +233,10 @@ bool scalars_implicit_step(Scalars *set, Step step, Error *error)
     if (!solve(set, step.to, rate, error))
         return false;
     book(set, 1 / rate);
+    const bool looks_back = spec->scheme != SCHEME_WEIGHTED && set->last_step > 0;
+    for (int n = 0; looks_back && set->setting->geometry->moves && n < set->count; n++)
+        if (set->fields[n].equation.open)
+            scalar_book_moved_trend(&set->fields[n], step.length - 1 / rate, set->last_step);
     return true;
 }
 

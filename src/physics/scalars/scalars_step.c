@@ -110,7 +110,7 @@ static void compute_stage(Scalars *set, Stage stage)
         source_update(&scalar->source, stage.time);
         scalar_explicit_update(scalar, stage.length, stage.anchor_weight,
                                stage.anchor_weight > 0 ? scalar->base : NULL, scalar->next);
-        scalar_book(scalar, stage.share * stage.length, set->setting->work.residual);
+        scalar_book_stage(scalar, stage.share * stage.length);
         *scalar->report =
             (EquationReport){.name = scalar->spec->name,
                              .seconds = scalar->report->seconds + omp_get_wtime() - started};

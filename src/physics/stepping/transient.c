@@ -152,7 +152,8 @@ bool transient_advance(Transient *transient, Step step, Error *error)
                (!flow || flow_update_viscosity(flow, step.to, error));
     /* Growing from the proposal, not the step taken, keeps output times from holding steps back. */
     const double finer = transient->scalars->setting->spec->time.refinement;
-    transient->allowance = lesser(pow(GROWTH, 1 / finer) * transient->proposed,
-                                  greater(accurate_step / finer, transient->accurate));
+    const double growth = finer == 1 ? GROWTH : pow(GROWTH, 1 / finer);
+    transient->allowance =
+        lesser(growth * transient->proposed, greater(accurate_step / finer, transient->accurate));
     return scalars_check_potentials(transient->scalars, error) && advanced;
 }
