@@ -4,6 +4,7 @@
 #include "case/shapes.h"
 #include "geometry/terrain.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -108,6 +109,20 @@ static bool lie_on_a_line(const Sounding *points, size_t count)
     return true;
 }
 
+/* A height whose rounding exceeds the domain, as a gap's mark of -3.4e38 does, would swamp the
+ * spline far around it. */
+static bool check_sounding(const Survey *survey, const Sounding *point, int line)
+{
+    const double *low = survey->domain.low, *high = survey->domain.high;
+    const double size = high[0] - low[0] + high[1] - low[1] + fabs(low[2]) + fabs(high[2]);
+    const bool sound = DBL_EPSILON * fabs(point->height) <= size && !is_too_far(point->at[0]) &&
+                       !is_too_far(point->at[1]);
+    return sound || fail_at(survey->reader->error, (Origin){survey->path, line, 1, NULL},
+                            "the point (%.9g, %.9g, %.9g) is out of all scale with the domain; "
+                            "remove the row if it marks a gap, or check 'scale' and 'translate'",
+                            point->at[0], point->at[1], point->height);
+}
+
 static const Shape *fit_soundings(const Survey *survey, const Csv *csv, Sounding *points)
 {
     Reader *reader = survey->reader;
@@ -119,13 +134,8 @@ static const Shape *fit_soundings(const Survey *survey, const Csv *csv, Sounding
             data.low[a] = lesser(data.low[a], points[n].at[a]);
             data.high[a] = greater(data.high[a], points[n].at[a]);
         }
-        if (is_too_far(fabs(points[n].at[0]) + fabs(points[n].at[1]) + fabs(points[n].height))) {
-            fail_at(reader->error, (Origin){csv->file, csv->lines[n], 1, NULL},
-                    "the point lies beyond the limit of %g; remove the row if it marks a gap, or "
-                    "check 'scale' and 'translate'",
-                    SHAPE_FARTHEST);
+        if (!check_sounding(survey, &points[n], csv->lines[n]))
             return NULL;
-        }
     }
     const size_t count = keep_distinct(survey, points, (size_t)csv->row_count);
     if (count < 3)

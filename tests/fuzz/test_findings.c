@@ -33,7 +33,8 @@ static const Finding findings[] = {
     {"terrain", "ncols 2 nrows 2 xllcenter 0 yllcenter 0 cellsize 1 0 1 0 1", NULL, 0.5},
 
     /* Overflow and underflow, which left surfaces that were not numbers. */
-    {"terrain", "0,0,0\n1,0,-1.7e308\n0,1,0", ":2:1: the point lies beyond the limit", 0},
+    {"terrain", "0,0,0\n1,0,-1.7e308\n0,1,0", ":2:1: the point (1, 0, -1.7e+308) is out", 0},
+    {"terrain", "0,0,0\n1,0,0\n0,1,0\n0.6,0.9,3e38", "out of all scale", 0},
     {"terrain", "ncols 2 nrows 2 xllcorner 0 yllcorner 0 cellsize 0.5 0 0 -1.7e308 0",
      "has no data", 0},
     {"terrain", "ncols 3 nrows 2 xllcenter 0 yllcenter 0 cellsize 1 .5 .5 -1.7e308 .5 .5 0", NULL,
