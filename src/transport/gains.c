@@ -38,29 +38,39 @@ static void add_carried(const Equation *equation, const FaceRun *run, double *in
     }
 }
 
-/* The formula of a face that a hole closes may be undefined. */
-ALWAYS_INLINE void diffuse(const Edge *edge, const FaceRun *run, ptrdiff_t stride, double factor,
-                           double *restrict inflow)
+/* Without holes the areas come from the axes, which are in cache. The formula of a face that has
+ * none may be undefined. */
+ALWAYS_INLINE void diffuse(const Equation *equation, const FaceRun *run, ptrdiff_t stride,
+                           double factor, double *restrict inflow)
 {
-    const double *area = edge->area + run->face, *supply = edge->supply + run->face;
-    const double *conductance = edge->conductance + run->face, *nodes = run->nodes;
+    const Edge *edge = &equation->edges[run->side];
+    const Axis *axes = equation->grid->axis;
+    const int normal = edge->axis, along = normal == 0, across = AXES - normal - along;
+    const double *width =
+        equation->open ? edge->area + run->face : axes[along].measure + run->cell[along];
+    const double depth = equation->open
+                             ? 1
+                             : axes[normal].girth[run->cell[normal] + side_is_upper(run->side)] *
+                                   axes[across].measure[run->cell[across]];
+    const double *supply = edge->supply + run->face, *nodes = run->nodes;
+    const double *conductance = edge->conductance + run->face;
     const int count = run->count;
 #pragma omp simd
     for (int i = 0; i < count; i++) {
-        const double flux = factor * area[i] * (supply[i] - conductance[i] * nodes[i * stride]);
-        inflow[i] = area[i] > 0 ? flux : 0;
+        const double area = depth * width[i];
+        const double flux = factor * area * (supply[i] - conductance[i] * nodes[i * stride]);
+        inflow[i] = area > 0 ? flux : 0;
     }
 }
 
 static void cross_run(const Equation *equation, const FaceRun *run, double duration, Meter *meter)
 {
-    const Edge *edge = &equation->edges[run->side];
     const double factor = equation->carrier ? 1 : duration;
     double *inflow = meter_room(meter, run->count);
     if (run->stride == 1)
-        diffuse(edge, run, 1, factor, inflow);
+        diffuse(equation, run, 1, factor, inflow);
     else
-        diffuse(edge, run, run->stride, factor, inflow);
+        diffuse(equation, run, run->stride, factor, inflow);
     if (!equation->carrier)
         return;
     add_carried(equation, run, inflow);
@@ -266,6 +276,8 @@ void gains_from_sources(const Equation *equation, double duration, double *gathe
 {
     const Block *block = &equation->grid->block;
     const Sourcing job = {equation, equation->source, duration, gathered};
+    if (equation->source == 0 && equation->source_slope == 0 && !equation->source_at)
+        return;
     if (block->dimensions == 1 && block->n[0] <= ROW_MAX)
         source_row(&job, &(Row){.n = block->n[0]}, equation->values, meter);
     else

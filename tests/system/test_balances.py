@@ -186,7 +186,7 @@ def test_a_given_flow_with_a_divergence_shows_it(buran):
 def test_each_fluid_has_its_own_density(buran):
     result = buran.run(CHANNEL, set={
         "materials.oil": "{density: 1, viscosity: 0.3, conductivity: 0.1, heat_capacity: 5}",
-        "materials.steel": "{conductivity: 2}", 
+        "materials.steel": "{conductivity: 2}",
         "regions": "{top: {material: oil, box: {y: [0.5, 1]}},"
                    " wall: {material: steel, box: {y: [5/12, 7/12]}}}"})
     mass = result.summary["balances"]["mass"]
