@@ -55,6 +55,7 @@ typedef struct {
     Balances balances; /* as the summary has them */
 
     bool resumed, newest_damaged;
+    bool output_changed;       /* since the checkpoint, until a field file follows the new one */
     int64_t first_step;        /* where this process took over */
     int64_t checkpoint_step;   /* of a checkpoint of this very case, or -1 */
     double checkpoint_elapsed; /* by the watch */

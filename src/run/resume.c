@@ -12,15 +12,23 @@
 #include <string.h>
 #include <unistd.h>
 
+/* A study cannot continue a single run, nor the reverse. */
+static bool could_resume(const RunOptions *options)
+{
+    return file_exists(path_join(options->folder, CONVERGENCE_FILE).text) ==
+           (strcmp(options->subcommand, "converge") == 0);
+}
+
 bool folder_is_free(const Job *job)
 {
     const RunOptions *options = job->options;
     if (job->team->rank == 0 && !options->resume && !options->overwrite &&
         folder_holds_results(options->folder))
-        fail(job->error, STATUS_BAD_INPUT,
-             "%s: the folder holds results; continue them with --resume, replace them with "
-             "--overwrite, or choose another --out",
-             options->folder);
+        fail(
+            job->error, STATUS_BAD_INPUT,
+            "%s: the folder holds results%s replace them with --overwrite, or choose another --out",
+            options->folder,
+            could_resume(options) ? "; continue them with --resume," : " of another command;");
     return team_agree(job->team, job->error);
 }
 
@@ -28,6 +36,12 @@ static bool first_rank_says(const Job *job, bool answer)
 {
     team_broadcast(job->team, 0, &answer, sizeof answer);
     return answer;
+}
+
+/* Each line of the changes starts with the path of a key. */
+static bool changes_output(const char *changes)
+{
+    return strncmp(changes, "output", strlen("output")) == 0 || strstr(changes, "\noutput");
 }
 
 static bool take_checkpoint(Job *job, const char *path, const CheckpointLabel *label)
@@ -44,6 +58,7 @@ static bool take_checkpoint(Job *job, const char *path, const CheckpointLabel *l
     say(console->report, "Resuming from %s at step %" PRId64 "\n", path, label->step);
     if (changes[0]) {
         job->marks[MARK_CONVERGED] = false;
+        job->output_changed = changes_output(changes);
         say(console->warnings, "warning: the case has changed since the checkpoint:\n%s%s", changes,
             changes[strlen(changes) - 1] == '\n' ? "" : "\n");
     } else {
@@ -159,6 +174,16 @@ bool resume_read(Job *job, bool *complete)
         say(job->console->report, "%s holds no checkpoint: starting afresh\n",
             job->options->folder);
     return true;
+}
+
+void resume_warn_if_idle(const Job *job)
+{
+    const bool changed = job->resumed && job->checkpoint_step < 0;
+    if (changed && job->outcome == OUTCOME_FINISHED)
+        say(job->console->warnings,
+            "warning: the run is at its end already, so nothing is solved again, and only the "
+            "results of its last step are measured and written anew; to apply the changes from "
+            "the start, use --overwrite or another --out\n");
 }
 
 static bool rewind_to_checkpoint(const Job *job)

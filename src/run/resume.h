@@ -10,5 +10,8 @@ bool folder_is_free(const Job *job);
  * `complete` says that the folder holds this very case, finished. */
 bool resume_read(Job *job, bool *complete);
 
+/* Local. Once a job has begun: warns if its case has changed, but leaves it no step to take. */
+void resume_warn_if_idle(const Job *job);
+
 /* Removes what came after the point that the job starts from, and writes its case. */
 bool resume_prepare_folder(Job *job);

@@ -18,6 +18,7 @@ static void carry_out(Job *job, double *monitors)
     if (!job_open(job))
         return;
     bool sound = job_begin(job);
+    resume_warn_if_idle(job);
     while (sound && job->outcome == OUTCOME_RUNNING)
         sound = march_step(job, INFINITY);
     job_conclude(job, sound);

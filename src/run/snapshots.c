@@ -64,14 +64,21 @@ static bool write_entry(Job *job, const Series *series, const char *folder, cons
     return team_agree(job->team, job->error);
 }
 
+/* A step that has its file gets another in its place only if a resume has changed the output. */
 static bool write_whole(Job *job, const Series *series)
 {
-    if (job->marks[MARK_FIELD_STEP] == (double)job->clock.step)
+    const char *folder = job->options->folder;
+    const bool has_file = job->marks[MARK_FIELD_STEP] == (double)job->clock.step;
+    if (has_file && !job->output_changed)
         return true;
+    job->output_changed = false;
     job->marks[MARK_FIELD_STEP] = (double)job->clock.step;
-    const int64_t number = (int64_t)job->marks[MARK_FIELD_FILES]++;
-    return write_entry(job, series, job->options->folder, SERIES_FILE, field_file_name(number).text,
-                       number);
+    job->marks[MARK_FIELD_FILES] += !has_file;
+    const int64_t number = (int64_t)job->marks[MARK_FIELD_FILES] - 1;
+    if (has_file && job->team->rank == 0)
+        xdmf_rewind(path_join(folder, SERIES_FILE).text, number, job->error);
+    return team_agree(job->team, job->error) &&
+           write_entry(job, series, folder, SERIES_FILE, field_file_name(number).text, number);
 }
 
 /* The step that a run resumes from may have its file already, which is then replaced. */

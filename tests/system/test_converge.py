@@ -285,8 +285,8 @@ def test_a_refusal_writes_nothing(buran, options, words):
 
 def test_earlier_results_are_kept_unless_overwritten(buran):
     first = buran.converge(ROD, out="study").convergence
-    assert "holds results" in buran.converge(ROD, status=2, out="study").stderr
-    assert "holds results" in buran.run(ROD, status=2, out="study").stderr
+    assert "holds results; continue" in buran.converge(ROD, status=2, out="study").stderr
+    assert "holds results of another" in buran.run(ROD, status=2, out="study").stderr
     refused = buran.converge(ROD, "--overwrite", set={"heat.initial": "log(-x)"}, status=2,
                              out="study")
     assert refused.convergence == first

@@ -114,6 +114,29 @@ def test_a_later_end_and_a_new_monitor_are_taken(buran):
     assert history["top"][11:] == pytest.approx(history["time"][11:], abs=1e-6)
 
 
+def test_a_finished_run_writes_its_last_fields_anew_for_a_changed_output(buran):
+    series = {"output.every": 0.5}
+    changed = {**series, "output.derived.shear": "du_dy + p*T"}
+    first = buran.run(STIRRED, out="out", set=series)
+    earlier = [path.read_bytes() for path in first.field_files[:-1]]
+    again = buran.run(STIRRED, "--resume", out="out", set=changed, ranks=2)
+    assert "nothing is solved again" in again.stderr and "--overwrite" in again.stderr
+    assert [path.read_bytes() for path in again.field_files[:-1]] == earlier
+    np.testing.assert_equal(dict(again.fields()), dict(buran.run(STIRRED, set=changed).fields()))
+    listed = (again.out / "fields.xdmf").read_text()
+    assert (listed.count("<Time "), listed.count('Name="shear"')) == (3, 1)
+    assert "nothing to do" in buran.run(STIRRED, "--resume", out="out", set=changed).stdout
+
+
+def test_a_finished_run_says_that_other_changes_come_too_late(buran):
+    before = buran.run(WARMING, out="out").field_files[-1].read_bytes()
+    again = buran.run(WARMING, "--resume", out="out", set={"heat.source": 2})
+    assert "nothing is solved again" in again.stderr
+    assert [path.read_bytes() for path in again.field_files] == [before]
+    longer = buran.run(WARMING, "--resume", out="out", set={"time.end": 2})
+    assert "nothing is solved again" not in longer.stderr
+
+
 def test_a_converged_run_goes_on_if_its_case_changes(buran):
     first = buran.run(CAVITY, out="out").summary
     thicker = {"materials.fluid.viscosity": 0.1}
