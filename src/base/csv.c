@@ -4,6 +4,7 @@
 #include "base/csv_numbers.h"
 #include "base/numbers.h"
 
+#include <stdio.h>
 #include <string.h>
 
 typedef struct {
@@ -41,6 +42,15 @@ static bool refuse_width(const Reading *reading, CsvRow row, int width, int want
                    width, wanted);
 }
 
+/* Starts as 6:30, 2024-01-31, 31.01.2024 or 1/31/24 does. */
+static bool is_date_or_time(const char *text)
+{
+    char first[2], second[2];
+    return sscanf(text, "%*[0-9]:%1[0-9]", first) == 1 ||
+           (sscanf(text, "%*4[0-9]%1[-./]%*2[0-9]%1[-./]%*[0-9]", first, second) == 2 &&
+            first[0] == second[0]);
+}
+
 static bool take_cell(Reading *reading, CsvRow row, int c, const char *text, const Numeral *numeral)
 {
     CsvColumn *column = &reading->csv->columns[c];
@@ -52,6 +62,11 @@ static bool take_cell(Reading *reading, CsvRow row, int c, const char *text, con
     if (cell_is_placeholder(text))
         return fail_at(reading->error, origin,
                        "'%s' is not a number; fill the gap, or remove the row", text);
+    if (is_date_or_time(text))
+        return fail_at(reading->error, origin,
+                       "'%s' is not a number, but a date or a time of day; use a column of the "
+                       "time since the start, which in a spreadsheet is =(A2-A$2)*86400 seconds",
+                       text);
     if (!cell_resembles_number(text) && !layout->by_name && reading->csv->row_count == 0)
         return fail_at(reading->error, origin,
                        "'%s' is not a number; mend it, name the columns in the case if they are "

@@ -121,8 +121,8 @@ static const char *describe_overrun(const Evaluator *evaluator, char *text, size
     if (!table)
         return NULL;
     snprintf(text, size,
-             "the table '%s' is read at %.9g, outside its range of %.9g to %.9g; extend it, or "
-             "give it 'outside: hold'",
+             "the table '%s' is read at %.9g, outside its range of %.9g to %.9g; check the "
+             "argument's unit, extend the table, or give it 'outside: hold' or 'outside: periodic'",
              table->name, evaluator->overrun_argument, table->x[0], table->x[table->count - 1]);
     return text;
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/formula.h"
+#include "base/table.h"
 #include "case/statistics.h"
 #include "case/turbulence.h"
 #include "geometry/region.h"
@@ -285,6 +286,11 @@ typedef struct {
     Arena arena;
     const char *path, *title;
     const char *text; /* YAML of the case as run: overrides applied, file paths absolute */
+
+    int table_count;
+    const Table *const *tables;
+    const char *overrun; /* how a formula will first outlast a table of the time, or NULL */
+    Origin overrun_origin;
 
     GridPlan grid;
     Origin grid_origin;

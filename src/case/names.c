@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "case/sections.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -283,10 +284,30 @@ const Formula *compile_formula(Reader *reader, const char *text, Origin origin, 
     return formula_compile(text, origin, &scope, reader->arena, reader->error);
 }
 
+/* The other variables are not known yet, and no table is overrun by an argument that is NaN. */
+static void note_overrun(Reader *reader, const Formula *formula)
+{
+    Case *spec = reader->spec;
+    if (spec->table_count == 0 || spec->overrun || !formula_uses(formula, VARIABLE_TIME))
+        return;
+    double inputs[FORMULA_MAX_VARIABLES];
+    for (int v = 0; v < formula->variable_count; v++)
+        inputs[v] = formula->variables[v].kind == VARIABLE_TIME ? spec->time.end : NAN;
+    char text[512];
+    if (formula_fault(formula, inputs, text, sizeof text)) {
+        spec->overrun = arena_format(reader->arena, "%s", text);
+        spec->overrun_origin = formula->origin;
+    }
+}
+
 const Formula *read_formula(Reader *reader, const Node *node, unsigned of)
 {
     const char *text = read_text(reader, node, NULL);
-    return text ? compile_formula(reader, text, origin_of(reader, node), of) : NULL;
+    const Formula *formula =
+        text ? compile_formula(reader, text, origin_of(reader, node), of) : NULL;
+    if (of & OF_TIME)
+        note_overrun(reader, formula);
+    return formula;
 }
 
 const Formula *compose_formula(Reader *reader, Origin origin, const char *format, ...)

@@ -170,7 +170,8 @@ static int read_hole(Reader *reader, const Node *entry)
     if (!region_is_body(reader->spec, region))
         refuse_key(reader, stated ? stated : entry,
                    "the region '%s' is not a hole, so it has no boundary; give it 'material: "
-                   "none', or remove the entry",
+                   "none' to solve round it, and also 'outside: true' to solve within it alone, "
+                   "or remove the entry",
                    reader->spec->regions.regions[region].name);
     return region;
 }

@@ -127,6 +127,17 @@ static Name **declare_section(Reader *reader, const Node *section, NameKind kind
     return names;
 }
 
+static void read_tables(Reader *reader, const Node *section, Name **names)
+{
+    const Table **tables = read_entries(reader, section, sizeof(Table *));
+    reader->spec->tables = tables;
+    FOR_CHILDREN (entry, section)
+        if (tables && reading(reader)) {
+            read_table(reader, names[entry->index]);
+            tables[reader->spec->table_count++] = names[entry->index]->symbol.table;
+        }
+}
+
 void read_definitions(Reader *reader)
 {
     const Node *parameters = node_find(reader->root, "parameters");
@@ -139,7 +150,5 @@ void read_definitions(Reader *reader)
             parameter_names[entry->index]->symbol =
                 (Symbol){.kind = SYMBOL_CONSTANT, .value = value};
     }
-    FOR_CHILDREN (entry, tables)
-        if (reading(reader))
-            read_table(reader, table_names[entry->index]);
+    read_tables(reader, tables, table_names);
 }

@@ -123,7 +123,7 @@ static void check_overlap(Reader *reader, const Node *node, const char *path, co
             (used ? bounds.low[a] >= domain.high[a] : bounds.low[a] > 0))
             refuse(reader, node,
                    "the shape in '%s' lies outside the domain: it spans %s, and the domain %s; "
-                   "check the file's units, 'scale' and 'translate'",
+                   "check the file's units, 'scale', and 'translate', which is in the case's units",
                    path, phrase_bounds(reader, &bounds, AXES),
                    phrase_bounds(reader, &domain, AXES));
     }

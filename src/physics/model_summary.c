@@ -45,7 +45,7 @@ static void describe_flow(Model *model, const Summary *summary)
 static void describe_scalar(Model *model, Scalar *scalar, const Summary *summary)
 {
     const char *name = scalar->spec->name;
-    const double diffusivity = scalar_mean_diffusivity(scalar), length = summary->length;
+    const double diffusivity = scalar_fluid_diffusivity(scalar), length = summary->length;
     const TimeSpec *time = &model->setting.spec->time;
     if (!(diffusivity > 0) || scalar->spec->steady)
         return;
@@ -56,7 +56,7 @@ static void describe_scalar(Model *model, Scalar *scalar, const Summary *summary
     }
     if (!time->steady)
         say(summary->report, "%s: Fourier number %.4g over the run\n", name,
-            diffusivity * time->end / (length * length));
+            scalar_mean_diffusivity(scalar) * time->end / (length * length));
     const double cell_peclet = summary->speed * summary->width / diffusivity;
     if (summary->speed > 0)
         say(summary->report, "%s: Peclet number %.4g, and %.3g on the widest cell\n", name,
@@ -112,8 +112,12 @@ void model_describe(Model *model, FILE *report)
 
 void model_advise(Model *model, FILE *warnings)
 {
+    const Case *spec = model->setting.spec;
+    if (spec->overrun)
+        warn_at(warnings, spec->overrun_origin, "this is undefined by the end, at t = %.9g: %s",
+                spec->time.end, spec->overrun);
     advise(&model->scalars, model->flow, &model->transient.stepper, warnings);
-    statistics_describe(model->setting.spec, NULL, warnings);
+    statistics_describe(spec, NULL, warnings);
 }
 
 void model_qualify(const Model *model, FILE *warnings)

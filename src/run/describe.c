@@ -60,6 +60,20 @@ static void describe_grid(FILE *stream, const GridPlan *plan)
         describe_axis(stream, "xyz"[a], &plan -> axes[a]);
 }
 
+static void describe_tables(FILE *stream, const Case *spec)
+{
+    for (int n = 0; n < spec->table_count; n++) {
+        const Table *table = spec->tables[n];
+        const double first = table->x[0], last = table->x[table->count - 1];
+        say(stream, "%s  %s:  %d points, from (%.6g, %.6g) to (%.6g, %.6g)",
+            n == 0 ? "Tables:\n" : "", table->name, table->count, first, table->y[0], last,
+            table->y[table->count - 1]);
+        if (table->outside == OUTSIDE_PERIODIC)
+            say(stream, ", repeated every %.6g", last - first);
+        say(stream, "%s\n", table->outside == OUTSIDE_HOLD ? ", held beyond them" : "");
+    }
+}
+
 static void describe_formula(FILE *stream, const Formula *formula)
 {
     if (formula && !formula_is_constant(formula))
@@ -294,6 +308,7 @@ void describe_case(FILE *stream, const Case *spec)
 {
     say(stream, "%s\n", spec->title && spec->title[0] ? spec->title : spec->path);
     describe_grid(stream, &spec->grid);
+    describe_tables(stream, spec);
     describe_materials(stream, spec);
     describe_regions(stream, spec);
     describe_equations(stream, spec);

@@ -102,10 +102,7 @@ static Peclet measure(const Advice *advice, const Equation *equation, double lim
 static Peclet estimate(const Advice *advice, const Scalar *scalar)
 {
     const Grid *grid = &advice->setting->cells;
-    const double diffusivity =
-        scalar->cargo && scalar->diffusivity.at_nodes[0]
-            ? cargo_mean(scalar->cargo, scalar->diffusivity.at_nodes[0]) / scalar->equation.capacity
-            : scalar_mean_diffusivity(scalar);
+    const double diffusivity = scalar_fluid_diffusivity(scalar);
     Peclet worst = {0};
     for (int a = 0; a < grid->block.dimensions && advice->prospect.speed > 0; a++) {
         const double number = advice->prospect.speed * mean_width(grid, a) / diffusivity;

@@ -132,7 +132,7 @@ static double buoyant_speed(Scalars *scalars, Flow *flow)
         return 0;
     const double acceleration = BUOYANT_SHARE * BUOYANT_SHARE * unbalanced_acceleration(flow);
     const double prandtl =
-        flow->viscosity / flow->density / scalar_mean_diffusivity(scalars->fields);
+        flow->viscosity / flow->density / scalar_fluid_diffusivity(scalars->fields);
     const double length = grid_shortest_extent(&flow->setting->cells);
     return fmin(accelerated_speed(flow, acceleration),
                 isfinite(prandtl) ? sqrt(acceleration * length / prandtl) : INFINITY);

@@ -281,6 +281,44 @@ double diffusivity_mean(const Diffusivity *diffusivity)
     return sum / axes;
 }
 
+typedef struct {
+    const Diffusivity *diffusivity;
+    const double *among;
+    int axes;
+} Selection;
+
+/* Tallies the integral over the selected cells, and their volume, each once for every axis. */
+static void selected_row(const void *context, const Row *row)
+{
+    const Selection *job = context;
+    const Diffusivity *diffusivity = job->diffusivity;
+    double volume[ROW_MAX], room[ROW_MAX];
+    for (int i = 0; i < row->n; i++) {
+        const ptrdiff_t at = row->at + i;
+        volume[i] =
+            (material_at(diffusivity, at) != HOLE) * (job->among ? job->among[at] : 1) *
+            grid_volume(diffusivity->equation->grid, row->cell[0] + i, row->cell[1], row->cell[2]);
+    }
+    for (int a = 0; a < job->axes; a++) {
+        const double *values = nodes_from(&(Part){diffusivity, a}, row->at, row->n, room);
+        tally_add_products(&row->tallies[0], values, volume, row->n);
+        tally_add(&row->tallies[1], volume, row->n);
+    }
+}
+
+double diffusivity_open_mean(const Diffusivity *diffusivity, const double *among)
+{
+    const Equation *equation = diffusivity->equation;
+    if (!equation->link[0] || (!diffusivity->geometry->open && !among))
+        return diffusivity_mean(diffusivity);
+    const Block *block = &equation->grid->block;
+    const Selection job = {diffusivity, among, is_isotropic(diffusivity) ? 1 : block->dimensions};
+    Tally sums[2];
+    sweep_reduce(block, selected_row, &job, sums, 2);
+    const double volume = tally_sum(&sums[1]);
+    return volume > 0 ? tally_sum(&sums[0]) / volume : diffusivity_mean(diffusivity);
+}
+
 double diffusivity_peak(const Diffusivity *diffusivity)
 {
     const double *at_nodes = diffusivity->at_nodes[0];

@@ -34,6 +34,10 @@ void diffusivity_update(Diffusivity *diffusivity, double time);
 /* Collective. Its mean over the domain and the axes, as last evaluated. */
 double diffusivity_mean(const Diffusivity *diffusivity);
 
+/* Collective. The same over the cells that holes leave open, and of those only the ones where
+ * `among` is 1, unless it is NULL. */
+double diffusivity_open_mean(const Diffusivity *diffusivity, const double *among);
+
 /* Collective. Its greatest value, likewise. */
 double diffusivity_peak(const Diffusivity *diffusivity);
 

@@ -337,7 +337,17 @@ double scalar_mean_diffusivity(const Scalar *scalar)
     const Equation *equation = &scalar->equation;
     double capacity = equation->capacity_at ? vector_mean(equation->grid, equation->capacity_at)
                                             : equation->capacity;
-    return diffusivity_mean(&scalar->diffusivity) / capacity;
+    return diffusivity_open_mean(&scalar->diffusivity, NULL) / capacity;
+}
+
+double scalar_fluid_diffusivity(const Scalar *scalar)
+{
+    const Cargo *cargo = scalar->cargo;
+    if (!cargo || !cargo->partial)
+        return scalar_mean_diffusivity(scalar);
+    const double capacity = scalar->enthalpy ? cargo_mean(cargo, scalar->enthalpy->flowing_capacity)
+                                             : scalar->equation.capacity;
+    return diffusivity_open_mean(&scalar->diffusivity, cargo->in_stream) / capacity;
 }
 
 bool scalar_coefficients_change(const Scalar *scalar)

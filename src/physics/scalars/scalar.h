@@ -72,6 +72,9 @@ double scalar_reclose_boundaries(Scalar *scalar);
 /* Its mean over the domain, over the mean capacity. */
 double scalar_mean_diffusivity(const Scalar *scalar);
 
+/* The same without the solids, where heat is carried among them. */
+double scalar_fluid_diffusivity(const Scalar *scalar);
+
 /* Whether the matrix of an implicit solve can change other than by the step. */
 bool scalar_coefficients_change(const Scalar *scalar);
 
