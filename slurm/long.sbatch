@@ -36,8 +36,10 @@ run_case "$@" || status=$?
 if ((status == paused_status)) && paused_for_time; then
     if ((requeues >= BURAN_REQUEUES)); then
         complain "BURAN_REQUEUES is $BURAN_REQUEUES, so the job ends; submit it again to continue"
-    elif ! scontrol requeue "$(job_id)"; then
-        complain "the job could not be requeued; submit it again to continue"
+    else
+        echo "The job queues again, and will resume by itself"
+        scontrol requeue "$(job_id)" ||
+            complain "the job could not be requeued; submit it again to continue"
     fi
 fi
 exit "$status"
