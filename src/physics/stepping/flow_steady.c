@@ -41,6 +41,9 @@ static const double FRONT_STEP = 16;
 /* A swirl settles by slow diffusion, so it takes steps this many times as long as the plane's. */
 static const double SWIRL_STEP = 7;
 
+/* The net force that may hold back a periodic stream, as a multiple of the force that drives it. */
+static const double MOST_BRAKING = 1.5;
+
 bool flow_steady_prepare(SteadyFlow *steady, Error *error)
 {
     Flow *flow = steady->flow;
@@ -98,6 +101,27 @@ static void mobility_row(const void *context, const Row *row)
     }
 }
 
+/* The sum of a component's residual. */
+static double net_force(const Flow *flow, int c)
+{
+    const Block *block = &flow->velocity.grids[c].block;
+    vector_fill(block, flow->setting->work.correction, 1);
+    return vector_dot(block, flow->next[c], flow->setting->work.correction);
+}
+
+/* The factor, from 1 up, by which a plain periodic stream is too fast for MOST_BRAKING. Were the
+ * pseudo time step to follow such a speed, a faster stream would change no more than a slower one,
+ * and mixing would drive it ever faster. */
+static double overspeed(const Flow *flow, int c, Defect defect)
+{
+    const Case *spec = flow->setting->spec;
+    if (!spec->time.steady || !flow->velocity.grids[c].block.periodic[c] || spec->flow.rate[c] ||
+        flow->bodies || flow->rheology || flow->drag || flow->traction || flow->boundary.open ||
+        flow_feels_scalars(flow) || velocity_swirls(&flow->velocity) || defect.gross == 0)
+        return 1;
+    return greater(fabs(net_force(flow, c)) / defect.gross / MOST_BRAKING, 1);
+}
+
 /* A stream that nothing resists speeds up until its force looks small beside its inertia. One
  * that is far slower than the rest of the flow is only what the iteration has left. */
 static bool check_resisted(Flow *flow, int c, Defect defect, double speed, Error *error)
@@ -106,8 +130,7 @@ static bool check_resisted(Flow *flow, int c, Defect defect, double speed, Error
     if (!block->periodic[c] || defect.gross == 0 || (flow->drag && flow->drag->most[c] > 0) ||
         range_magnitude(vector_range(block, flow->velocity.components[c].values)) < 1e-3 * speed)
         return true;
-    vector_fill(block, flow->setting->work.correction, 1);
-    const double net = vector_dot(block, flow->next[c], flow->setting->work.correction);
+    const double net = net_force(flow, c);
     return fabs(net) <= defect.gross / 2 ||
            fail(error, STATUS_DIVERGED,
                 "%s has no steady state: a net force of %.3g drives it, and nothing resists; add a "
@@ -156,6 +179,8 @@ static bool find_residuals(SteadyFlow *steady, Scales *scales, bool *converged, 
         if (met && !check_resisted(flow, c, defect, scales->speed, error))
             return false;
         *converged &= met;
+
+        scales->rate = greater(scales->rate, scales->crossing[c] / overspeed(flow, c, defect));
 
         /* From rest, only the unbalanced force tells how fast the flow will be. */
         double acceleration = defect.residual / (flow->density * grid_volume_norm(cells));

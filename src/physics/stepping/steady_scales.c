@@ -39,18 +39,13 @@ static double way_along(const Flow *flow, int axis)
 
 /* The inverse of the shortest time in which the flow crosses the domain along an axis. A step that
  * long would upset the wake of a far smaller body, so the way is shortened towards its size. */
-static double crossing_rate(const Flow *flow)
+static double crossing_rate(const Flow *flow, int axis)
 {
-    double rate = 0;
-    for (int c = 0; c < flow->velocity.count; c++) {
-        const Equation *component = &flow->velocity.components[c];
-        Range range = vector_range_with_boundaries(&component->grid->block, component->values);
-        const double extent = way_along(flow, c);
-        const double body = flow->bodies ? flow->bodies->diameter : 0;
-        rate = greater(rate, range_magnitude(range) /
-                                 (body > 0 && body < extent ? sqrt(body * extent) : extent));
-    }
-    return rate;
+    const Equation *component = &flow->velocity.components[axis];
+    const Range range = vector_range_with_boundaries(&component->grid->block, component->values);
+    const double extent = way_along(flow, axis);
+    const double body = flow->bodies ? flow->bodies->diameter : 0;
+    return range_magnitude(range) / (body > 0 && body < extent ? sqrt(body * extent) : extent);
 }
 
 /* In a step the storage resists a change too, and sound has round-off of its own. */
@@ -87,14 +82,17 @@ Scales steady_scales(SteadyFlow *steady)
                             grid_volume_norm(cells);
 
     scales.buoyant_rate = flow_driven_speed(flow, forces.spread + forces.stress / gap, gap) / gap;
-    scales.rate =
-        greater(greater(crossing_rate(flow) / (steady->brisk ? BRISK_STEP : CONVECTIVE_STEP),
-                        scales.buoyant_rate),
-                0.1 * flow->viscosity / flow->density / (gap * gap));
+    scales.rate = greater(scales.buoyant_rate, 0.1 * flow->viscosity / flow->density / (gap * gap));
     scales.rate = greater(scales.rate, centrifugal_spin(&flow->velocity).rotation);
+    double fastest = scales.rate;
+    for (int c = 0; c < flow->velocity.count; c++) {
+        scales.crossing[c] =
+            crossing_rate(flow, c) / (steady->brisk ? BRISK_STEP : CONVECTIVE_STEP);
+        fastest = greater(fastest, scales.crossing[c]);
+    }
     /* Round-off in a large pressure stirs the velocity anew in each iteration. */
     const double resistance =
-        flow->density * (scales.rate + forces.damping) + flow->viscosity / (width * width);
+        flow->density * (fastest + forces.damping) + flow->viscosity / (width * width);
     scales.continuity_floor = (4 * DBL_EPSILON * scales.speed * grid_volume_norm(cells) +
                                scales.momentum_floor / resistance) /
                               width;

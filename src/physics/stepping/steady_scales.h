@@ -7,6 +7,7 @@ typedef struct {
     double speed, length, force;
     double momentum_floor, continuity_floor;
     double rate, buoyant_rate;
+    double crossing[AXES]; /* the rate that each component asks for, which `rate` leaves out */
 } Scales;
 
 /* Collective. Also leaves the scales of speed and pressure in `steady`. */
