@@ -68,6 +68,18 @@ static bool check_pockets(const Scalar *scalar, Defect defect, LinearResult resu
                 scalar->spec->name, excess);
 }
 
+/* Whether a source reads anything but the flow. */
+static bool reads_scalars(const Source *source)
+{
+    bool any = false;
+    for (int n = 0; n < source->count; n++)
+        for (int v = 0; v < source->formulas[n]->variable_count; v++) {
+            const Variable variable = source->formulas[n]->variables[v];
+            any |= variable.kind == VARIABLE_FIELD && variable.index > FIELD_EDDY_VISCOSITY;
+        }
+    return any;
+}
+
 /* Whether nothing ties the field's level, so that adding a constant changes no balance. */
 static bool floats(const Scalar *scalar)
 {
@@ -77,7 +89,7 @@ static bool floats(const Scalar *scalar)
         if (condition->value || condition->transfer || condition->emissivity || condition->inflow)
             return false;
     }
-    return !scalar->nonlinear_walls && !scalar->source.uses_fields &&
+    return !scalar->nonlinear_walls && !reads_scalars(&scalar->source) &&
            scalar->equation.source_slope == 0;
 }
 
@@ -90,6 +102,9 @@ static bool check_not_drifting(const Scalar *scalar, Defect defect, Error *error
     const Workspace *work = &scalar->setting->work;
     vector_fill(block, work->correction, 1);
     const double gain = vector_dot(block, work->residual, work->correction);
+    /* A sink that follows the flow, as in a periodic duct, has the flow's error of the grid too. */
+    if (scalar->source.uses_fields && fabs(gain) <= defect.gross / 2)
+        return true;
     return check_balance(scalar, defect, (LinearResult){.singular = true, .imbalance = gain},
                          error);
 }
@@ -194,7 +209,8 @@ bool scalars_iterate(Scalars *set, Carriage carriage, bool *converged, Error *er
         Scalar *scalar = &set->fields[n];
         double started = omp_get_wtime();
         bool met = false;
-        const bool enclosed = !scalar->base && scalar->drift && floats(scalar);
+        const bool enclosed =
+            !scalar->base && scalar->drift && !scalar->source.uses_fields && floats(scalar);
         const double content = enclosed ? balance_content(&scalar->equation) : 0;
         if (!correct(scalar,
                      scalar->spec->steady ? (Carriage){.caution = carriage.caution} : carriage,
