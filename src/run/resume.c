@@ -15,15 +15,16 @@
 /* A study cannot continue a single run, nor the reverse. */
 static bool could_resume(const RunOptions *options)
 {
+    const bool is_level = options->stop_folder != NULL;
     return file_exists(path_join(options->folder, CONVERGENCE_FILE).text) ==
-           (strcmp(options->subcommand, "converge") == 0);
+           (strcmp(options->subcommand, "converge") == 0 && !is_level);
 }
 
 bool folder_is_free(const Job *job)
 {
     const RunOptions *options = job->options;
-    if (job->team->rank == 0 && !options->resume && !options->overwrite &&
-        folder_holds_results(options->folder))
+    if (job->team->rank == 0 && !options->overwrite &&
+        !(options->resume && could_resume(options)) && folder_holds_results(options->folder))
         fail(
             job->error, STATUS_BAD_INPUT,
             "%s: the folder holds results%s replace them with --overwrite, or choose another --out",

@@ -286,7 +286,9 @@ def test_a_refusal_writes_nothing(buran, options, words):
 def test_earlier_results_are_kept_unless_overwritten(buran):
     first = buran.converge(ROD, out="study").convergence
     assert "holds results; continue" in buran.converge(ROD, status=2, out="study").stderr
-    assert "holds results of another" in buran.run(ROD, status=2, out="study").stderr
+    for options in [], ["--resume"]:
+        assert "holds results of another" in buran.run(ROD, *options, status=2, out="study").stderr
+    assert "of another" in buran.converge(ROD, "--resume", status=2, out=buran.run(ROD).out).stderr
     refused = buran.converge(ROD, "--overwrite", set={"heat.initial": "log(-x)"}, status=2,
                              out="study")
     assert refused.convergence == first
