@@ -69,7 +69,7 @@ static void set_watch(Job *job)
 {
     const RunOptions *options = job->options;
     double writing = (double)checkpoint_bytes(model_state(job->model)) / slow_disk;
-    const char *stop_folder = options->stop_folder ? options->stop_folder : options->folder;
+    const char *stop_folder = options->study_folder ? options->study_folder : options->folder;
     job->watch = (Watch){.team = job->team,
                          .signalled = options->signalled,
                          .stop_file = path_join(stop_folder, STOP_FILE),

@@ -15,7 +15,7 @@
 /* A study cannot continue a single run, nor the reverse. */
 static bool could_resume(const RunOptions *options)
 {
-    const bool is_level = options->stop_folder != NULL;
+    const bool is_level = options->study_folder != NULL;
     return file_exists(path_join(options->folder, CONVERGENCE_FILE).text) ==
            (strcmp(options->subcommand, "converge") == 0 && !is_level);
 }

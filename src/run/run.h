@@ -11,7 +11,7 @@ enum { NO_STEP_LIMIT = -1 };
 typedef struct {
     const char *subcommand; /* recorded with the results */
     const char *folder;
-    const char *stop_folder; /* where a STOP file is looked for, if not there */
+    const char *study_folder; /* if this is a level of a study; a STOP file is looked for there */
     bool resume, overwrite;
     int64_t max_steps;
     double wall_limit;                      /* seconds after `started`, or 0 */

@@ -155,7 +155,7 @@ static bool run_level(Study *study, Case *spec)
     const Path folder = level_folder(top, level), coarser = level_folder(top, level - 1);
     RunOptions options = *study->options;
     options.folder = folder.text;
-    options.stop_folder = top;
+    options.study_folder = top;
     options.case_started = wall_seconds();
     Console console = *study->console;
     console.report = NULL;
