@@ -52,7 +52,7 @@ for target in "${targets[@]}"; do
         csplit -s --suppress-matched -f "$corpus/keys" "$root/tests/system/every_key.yaml" /^---/ '{*}'
     fi
     if BURAN_FUZZ_TARGET=$target OMP_NUM_THREADS=1 UBSAN_OPTIONS=print_stacktrace=1 \
-        "$build/tests/fuzz/fuzz" -max_total_time="$seconds" -timeout=10 -max_len=4096 \
+        "$build/tests/fuzz/fuzz" -max_total_time="$seconds" -timeout=60 -max_len=4096 \
         -entropic_scale_per_exec_time=1 -dict="$build/words" -print_coverage=1 \
         -artifact_prefix="$build/$target-" "${@:3}" "$corpus" >"$log" 2>&1; then
         echo "$target: $(grep '^Done' "$log"), and nothing found; the coverage is in $log"

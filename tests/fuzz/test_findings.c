@@ -1,4 +1,5 @@
 /* Replays, without libFuzzer, the seeds and every input that has shown a fault. */
+#include "geometry/terrain.h"
 #include "targets.h"
 
 #include <math.h>
@@ -28,9 +29,6 @@ static const Finding findings[] = {
 
     /* After a bad row, the first three columns were taken for x, y and z. */
     {"terrain", "id,x,y,z\n0,0,0,0.5\n1,0,1,0.5\n0.5,1,0,n/a\n1,1,1,0.5", ":4:4: z: 'n/a'", 0},
-
-    /* A raster's list of uneven nodes was left as the stack had it. */
-    {"terrain", "ncols 2 nrows 2 xllcenter 0 yllcenter 0 cellsize 1 0 1 0 1", NULL, 0.5},
 
     /* Overflow and underflow, which left surfaces that were not numbers. */
     {"terrain", "0,0,0\n1,0,-1.7e308\n0,1,0", ":2:1: the point (1, 0, -1.7e+308) is out", 0},
@@ -65,6 +63,18 @@ static void test_each_finding_is_refused_or_has_its_value(void **state)
         check(&findings[n], findings[n].text, strlen(findings[n].text));
 }
 
+static void test_a_raster_keeps_nothing_of_what_its_memory_held(void **state)
+{
+    (void)state;
+    Arena arena = {0};
+    Raster raster;
+    memset(&raster, 0xA5, sizeof raster);
+    assert_true(raster_parse_esri("ncols 2 nrows 2 xllcenter 0 yllcenter 0 cellsize 1 0 1 0 1", "",
+                                  (Origin){0}, &raster, &arena, &(Error){0}));
+    assert_true(!raster.nodes[0] && !raster.nodes[1]);
+    arena_free(&arena);
+}
+
 /* A seed that was refused would leave the fuzzer at the reader's door. */
 static void test_seeds_are_accepted(void **state)
 {
@@ -91,6 +101,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_each_finding_is_refused_or_has_its_value),
+        cmocka_unit_test(test_a_raster_keeps_nothing_of_what_its_memory_held),
         cmocka_unit_test(test_seeds_are_accepted),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
