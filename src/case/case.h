@@ -382,3 +382,6 @@ void case_free(Case *spec);
 /* Lists, a line each as "key.path: old -> new", how a case differs from the `text` of an earlier
  * one. The string belongs to the arena, and is empty if they agree. */
 const char *case_changes(const Case *spec, const char *earlier_text, Arena *arena);
+
+/* As a case spells them; ends with NULL. */
+extern const char *const side_names[];

@@ -12,7 +12,7 @@
 typedef const char *const Words[];
 #define WORDS(...) ((Words){__VA_ARGS__, NULL})
 
-extern Words axis_names, side_names, velocity_names;
+extern Words axis_names, velocity_names;
 
 typedef struct Name Name;
 

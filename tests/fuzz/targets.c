@@ -129,6 +129,15 @@ static void check_rerun(const Case *spec, SandboxFile data)
     case_free(again);
 }
 
+static Outcome conclude(Outcome outcome, Case *spec, Arena *arena)
+{
+    if (!spec || failed(&outcome.error))
+        check_refusal(&outcome.error);
+    case_free(spec);
+    arena_free(arena);
+    return outcome;
+}
+
 /* A line "#set NAME=VALUE" stands for that option. */
 static Outcome read_case(Input input)
 {
@@ -148,11 +157,7 @@ static Outcome read_case(Input input)
         check_rerun(spec, empty);
         examine(spec, input, &outcome);
     }
-    if (!spec || failed(&outcome.error))
-        check_refusal(&outcome.error);
-    case_free(spec);
-    arena_free(&arena);
-    return outcome;
+    return conclude(outcome, spec, &arena);
 }
 
 /* Reads the bytes as the file "data" of a case on the unit square or cube. */
@@ -170,11 +175,7 @@ static Outcome read_data(Input input, int dimensions, const char *sections)
         outcome.value = spec->expectations[0].value;
     else if (spec)
         examine(spec, input, &outcome);
-    if (!spec || failed(&outcome.error))
-        check_refusal(&outcome.error);
-    case_free(spec);
-    arena_free(&arena);
-    return outcome;
+    return conclude(outcome, spec, &arena);
 }
 
 #define HOLE_OF(shape, keys) "regions: {hole: {material: none, " shape ": {file: data" keys "}}}"

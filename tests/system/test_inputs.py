@@ -7,7 +7,8 @@ import pytest
 INPUTS = Path(__file__).resolve().parents[2] / "inputs"
 SLOW = {"brick_wall", "drifting_puff", "taylor_green", "lid_cube", "thermocouple", "plasma_bubble",
         "oil_film", "taylor_green_fine", "vortex_shedding", "gallium_melting", "flooded_mine",
-        "large_eddy_channel", "city_inversion", "platform_scour"}
+        "large_eddy_channel", "city_inversion", "platform_scour", "heated_cavity_ra1e7",
+        "rotating_pyramid"}
 CASES = sorted(INPUTS.rglob("*.yaml"))
 
 

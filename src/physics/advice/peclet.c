@@ -183,9 +183,8 @@ typedef struct {
 /* No layer grows along a periodic axis, and no stream sweeps the wall round an inlet or outlet. */
 static Wall wall_on_side(const Flow *flow, int side)
 {
-    static const char *const names[] = {"x_min", "x_max", "y_min", "y_max", "z_min", "z_max"};
     const Grid *grid = &flow->setting->cells;
-    Wall wall = {names[side], side_axis(side), 2 * grid_side_distance(grid, side), 0};
+    Wall wall = {side_names[side], side_axis(side), 2 * grid_side_distance(grid, side), 0};
     bool holds = false, passes = false;
     for (size_t face = 0; face < flow->boundary.pressure[side].faces; face++) {
         const BoundarySpec *entry = motion_entry_of_face(flow, side, face);
