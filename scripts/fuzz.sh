@@ -32,6 +32,7 @@ require "${build_packages[@]}" clang libomp-dev libclang-rt-dev llvm
 build=$build-fuzz
 configure "$build" -DCMAKE_C_COMPILER=clang -DBURAN_TESTS=ON -DBURAN_FUZZ=ON -DBURAN_NATIVE=OFF
 compile "$build" fuzz
+build=$(cd "$build" && pwd)
 
 # The words that the readers know are the short strings in their sources.
 cd "$root/src"

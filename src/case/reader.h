@@ -70,7 +70,7 @@ static inline bool has_melting(const Reader *reader)
 {
     const Node *materials = node_find(reader->root, "materials");
     FOR_CHILDREN (entry, materials)
-        if (node_find(entry, "melting"))
+        if (node_find_any_case(entry, "melting"))
             return solves_heat(reader);
     return false;
 }

@@ -1,4 +1,4 @@
-/* The readers of a case's sections. Each may rely on those that are listed before it. */
+/* The readers of a case's sections. Each may rely on those that case.c calls before it. */
 #pragma once
 
 #include "case/names.h"

@@ -325,7 +325,8 @@ bool checkpoint_write(const char *folder, const IoHints *hints, const Grid *cell
     const char *names = solution_names(state, &arena);
     if (team_allocated(team, &arena, error) && names &&
         write_aside(newest.text, hints, cells, state, label, names, error) &&
-        (team->size == 1 || reads_back(newest.text, hints, cells, state, &arena, error)) &&
+        (!hdf_uses_mpi(team, hints) ||
+         reads_back(newest.text, hints, cells, state, &arena, error)) &&
         team->rank == 0 &&
         (!file_exists(newest.text) || file_rename(newest.text, previous.text, error)))
         file_publish(newest.text, error);

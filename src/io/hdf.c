@@ -31,8 +31,7 @@ static bool has_hints(const IoHints *hints)
     return hints && hints->count > 0;
 }
 
-/* One rank alone does without MPI-IO, which is slow to open a file, unless it has hints for it. */
-static bool uses_mpi(const Team *team, const IoHints *hints)
+bool hdf_uses_mpi(const Team *team, const IoHints *hints)
 {
     return team->size > 1 || has_hints(hints);
 }
@@ -78,7 +77,7 @@ static hid_t prepare(HdfFile *file, const Team *team, const char *path, const Io
                       .transfer = H5Pcreate(H5P_DATASET_XFER)};
     hid_t properties = access_without_locks();
     H5Pset_libver_bounds(properties, H5F_LIBVER_V18, H5F_LIBVER_V18);
-    if (uses_mpi(team, hints)) {
+    if (hdf_uses_mpi(team, hints)) {
         choose_mpi(properties, team, hints);
         /* With fewer writes by a rank on its own, fewer failures leave the others waiting. */
         H5Pset_coll_metadata_write(properties, true);
@@ -115,7 +114,7 @@ void hdf_create(HdfFile *file, const Team *team, const char *path, const IoHints
     bytes += FILE_OVERHEAD + (int64_t)objects * OBJECT_OVERHEAD;
     if (reserve(file, bytes) && (!has_hints(hints) || remove_aside(file))) {
         file->id = H5Fcreate(path_aside(path).text, H5F_ACC_TRUNC, H5P_DEFAULT, properties);
-        if (hdf_agree(file, file->id >= 0, "the file") && uses_mpi(team, hints))
+        if (hdf_agree(file, file->id >= 0, "the file") && hdf_uses_mpi(team, hints))
             reserve(file, bytes);
     }
     hdf_release(properties);

@@ -91,3 +91,6 @@ typedef struct {
 /* As hdf_write_field, with slabs that count from the patch's first value. */
 void hdf_write_patch(HdfFile *file, const char *name, const HdfPatch *patch, HdfStorage storage,
                      SlabVisitor *fill, void *context);
+
+/* One rank alone does without MPI-IO, which is slow to open a file, unless it has hints for it. */
+bool hdf_uses_mpi(const Team *team, const IoHints *hints);

@@ -27,7 +27,7 @@ typedef struct {
 
     const double *flux[AXES]; /* along the axis; NULL for a symmetric operator */
 
-    bool contrasts; /* with a flux: the links differ so much that every solve is deflated */
+    bool contrasts; /* with a flux: the links differ so much that solves are deflated if they can */
 
     /* From the node to a value of zero, per unit area, so conductivity/distance for a held value.
      * It is uniform, unless the array gives it for each cell of block_side_box. */

@@ -4,7 +4,7 @@
 
 #include "run/job.h"
 
-/* Local. Exhausts the job's arena if it fails. */
+/* Local. Exhausts the job's instruments if it fails. */
 void snapshots_create(Job *job);
 
 /* Local. The times that steps must land on. */

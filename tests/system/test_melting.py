@@ -247,3 +247,14 @@ def test_same_bits_on_ranks_and_across_a_resume(buran, case, changes):
     assert resumed.checksum == whole.checksum
     np.testing.assert_array_equal(
         resumed.fields()["liquid_fraction"], whole.fields()["liquid_fraction"])
+
+
+def test_the_key_may_be_in_any_letter_case(buran):
+    result = buran.run("""
+        grid: {x: {to: 1, cells: 4}}
+        materials: {ice: {conductivity: 1, Melting: {solidus: 0, liquidus: 0, latent_heat: 1}}}
+        heat: {initial: 1}
+        time: {end: 1, step: 1}
+        monitors: {liquid: {mean: liquid_fraction}}
+    """)
+    assert result.monitors["liquid"] == 1 and "liquid_fraction" in result.fields()
