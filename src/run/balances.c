@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "base/say.h"
+#include "base/text.h"
 
 #include <string.h>
 
@@ -79,13 +80,13 @@ void balances_print(FILE *report, const Balances *balances)
 {
     int width = 0;
     for (int n = 0; n < balances->count; n++)
-        width = greater_int(width, (int)strlen(balances->names[n]));
+        width = greater_int(width, text_width(balances->names[n]));
     for (int n = 0; n < balances->count; n++) {
         const Statement *own = &balances->statements[n];
         if (n == 0 || own->is_rate != own[-1].is_rate || own->since != own[-1].since)
             print_heading(report, own, width);
-        say(report, "  %-*s %12.6g %12.6g %12.6g", width, balances->names[n], own->in, own->out,
-            own->sources);
+        say(report, "  %-*s %12.6g %12.6g %12.6g", text_field_width(balances->names[n], width),
+            balances->names[n], own->in, own->out, own->sources);
         if (!own->is_rate)
             say(report, " %12.6g %12.6g", own->stored, own->held);
         say(report, " %9.2g\n", statement_imbalance(own));

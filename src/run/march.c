@@ -138,3 +138,10 @@ bool march_step(Job *job, double until)
     job->outcome = judge(job);
     return true;
 }
+
+void march_to_end(Job *job, bool sound)
+{
+    while (sound && job->outcome == OUTCOME_RUNNING)
+        sound = march_step(job, INFINITY);
+    job_conclude(job, sound);
+}

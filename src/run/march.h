@@ -8,3 +8,6 @@ bool march_begin(Job *job);
 
 /* One step of a running job. It does not pass the time `until`, which may be infinite. */
 bool march_step(Job *job, double until);
+
+/* Steps until the job has an outcome, and concludes it. `sound` is what job_begin returned. */
+void march_to_end(Job *job, bool sound);

@@ -3,8 +3,6 @@
 #include "run/march.h"
 #include "run/resume.h"
 
-#include <math.h>
-
 static void carry_out(Job *job, double *monitors)
 {
     bool complete = false;
@@ -19,9 +17,7 @@ static void carry_out(Job *job, double *monitors)
         return;
     bool sound = job_begin(job);
     resume_warn_if_idle(job);
-    while (sound && job->outcome == OUTCOME_RUNNING)
-        sound = march_step(job, INFINITY);
-    job_conclude(job, sound);
+    march_to_end(job, sound);
     for (int n = 0; monitors && n < job->spec->monitor_count; n++)
         monitors[n] = monitors_values(job->monitors)[n];
 }

@@ -3,7 +3,6 @@
 #include "run/march.h"
 #include "study/handover.h"
 
-#include <math.h>
 #include <unistd.h>
 
 Path level_name(int level)
@@ -39,10 +38,7 @@ bool level_solve(Job *job, Readings *readings)
         remove_additions(job->options->folder, job->error);
     if (!team_agree(job->team, job->error) || !job_open(job))
         return false;
-    bool sound = job_begin(job);
-    while (sound && job->outcome == OUTCOME_RUNNING)
-        sound = march_step(job, INFINITY);
-    job_conclude(job, sound);
+    march_to_end(job, job_begin(job));
     return job_status(job) == STATUS_OK && (!job->spec->time.steady || handover_write(job)) &&
            readings_take(readings, job);
 }
